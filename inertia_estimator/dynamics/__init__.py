@@ -1,0 +1,1 @@
+"""Inertial parameters, the robot model and its regressors."""

@@ -1,0 +1,90 @@
+"""The matrices that make force and momentum linear in the bodies' dynamic parameters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pinocchio as pin
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.dynamics.model import RobotModel
+
+_ORIGIN = np.array([0.0, 0, 0, 0, 0, 0, 1])
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """A run of states, one row each. The base comes first, then ``RobotModel.joint_names``."""
+
+    configuration: Array  # (k, 7 + joints): root position, quaternion xyzw, joint positions
+    velocity: Array  # (k, 6 + joints): root twist in its own axes, linear first; joint speeds
+    acceleration: Array  # (k, 6 + joints): the time derivative of velocity
+
+    @classmethod
+    def on_fixed_base(cls, position: Array, velocity: Array, acceleration: Array) -> "States":
+        configuration = np.empty((len(position), 7 + position.shape[1]))
+        configuration[:, :7], configuration[:, 7:] = _ORIGIN, position
+        still = np.zeros((len(position), 6))
+        return cls(configuration, np.hstack([still, velocity]), np.hstack([still, acceleration]))
+
+
+class Regressors:
+    """Regressors with ten columns a body, in the order of ``RobotModel.body_parameters``."""
+
+    def __init__(self, model: RobotModel, gravity: float) -> None:
+        self._robot = model
+        self._weightless = pin.Model(model.pinocchio)
+        self._weightless.gravity = pin.Motion.Zero()
+        self._model = pin.Model(model.pinocchio)
+        self._model.gravity = pin.Motion(np.array([0, 0, -gravity, 0, 0, 0.0]))
+        self._data = self._model.createData()
+        self._has_mimics = model.coupling.shape[0] != model.coupling.shape[1]
+        # From the driver's velocities to Pinocchio's, which include mimic joints.
+        self._spread = np.eye(self._model.nv, 6 + len(model.joint_names))
+        self._spread[6:, 6:] = model.coupling
+
+    def force(self, states: States) -> Array:
+        """(k, 6 + joints, 10 bodies): the wrench on the root link in its axes, then the efforts."""
+        return self._evaluate(self._model, states)
+
+    def inertial(self, configuration: Array, acceleration: Array) -> Array:
+        """The regressor of M(q) a alone, shaped like ``force``."""
+        states = States(configuration, np.zeros_like(acceleration), acceleration)
+        return self._evaluate(self._weightless, states)
+
+    def momentum(self, states: States) -> Array:
+        """(k, 6, 10 bodies): total momentum at the root link, in its axes, linear first."""
+        return self.inertial(states.configuration, states.velocity)[:, :6]
+
+    def of_target(self, regressor: Array) -> Array:
+        """The ten columns of a target that is given in the grasp frame."""
+        hand = 10 * self._robot.hand
+        return regressor[..., hand : hand + 10] @ self._robot.grasp_to_hand
+
+    def sensitivities(self, states: States, bodies: Array) -> tuple[Array, Array, Array]:
+        """M, dM/dt and ∂force/∂velocity at each state, for (bodies, 10) physical parameters."""
+        model, data = self._model, self._data
+        for index, parameters in enumerate(bodies, start=1):
+            model.inertias[index] = pin.Inertia.FromDynamicParameters(parameters)
+        mass, coriolis, by_velocity = np.empty((3, len(states.velocity), model.nv, model.nv))
+        for k, (q, v, a) in enumerate(zip(*self._with_mimics(states), strict=True)):
+            _, by_velocity[k], mass[k] = pin.computeRNEADerivatives(model, data, q, v, a)
+            coriolis[k] = pin.computeCoriolisMatrix(model, data, q, v)
+        matrices = mass, coriolis + coriolis.transpose(0, 2, 1), by_velocity
+        if self._has_mimics:
+            first, second, third = (self._spread.T @ matrix @ self._spread for matrix in matrices)
+            return first, second, third
+        return matrices
+
+    def _evaluate(self, model: pin.Model, states: States) -> Array:
+        regressor = np.empty((len(states.velocity), model.nv, 10 * (model.njoints - 1)))
+        for k, (q, v, a) in enumerate(zip(*self._with_mimics(states), strict=True)):
+            regressor[k] = pin.computeJointTorqueRegressor(model, self._data, q, v, a)
+        return self._spread.T @ regressor if self._has_mimics else regressor
+
+    def _with_mimics(self, states: States) -> tuple[Array, Array, Array]:
+        if not self._has_mimics:
+            return states.configuration, states.velocity, states.acceleration
+        robot = self._robot
+        joints = states.configuration[:, 7:] @ robot.coupling.T + robot.coupling_offset
+        configuration = np.hstack([states.configuration[:, :7], joints])
+        return configuration, states.velocity @ self._spread.T, states.acceleration @ self._spread.T

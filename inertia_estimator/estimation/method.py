@@ -1,0 +1,80 @@
+"""What every estimation method takes and gives."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.dynamics.model import RobotModel
+from inertia_estimator.settings.estimator import EstimatorSettings
+from inertia_estimator.signals.segment import Segment
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The robot and the relations to fit, once the data have shown what there is."""
+
+    model: RobotModel
+    settings: EstimatorSettings
+    base: str  # fixed, planar or floating
+    force_rows: bool
+    momentum_rows: bool
+
+    @property
+    def gravity(self) -> float:
+        return self.settings.gravity_on(self.base)
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """Measured against predicted values at one instant, for plots. Empty where not in use."""
+
+    time: float
+    measured_effort: Array  # a joint
+    predicted_effort: Array
+    # Along the base's free axes, in its axes: the momentum that the robot's own bodies have by the
+    # measured motion, and what conservation leaves for them given the estimated target.
+    measured_momentum: Array
+    predicted_momentum: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """What a method has learnt. Bodies are dynamic parameters in the grasp frame.
+
+    The data alone, with everything but the target marginalised, say that ``root @ target`` is
+    ``projection`` plus unit white noise. Error bars, ``identified`` and the state follow from that.
+    """
+
+    root: Array  # (10, 10)
+    projection: Array  # (10,)
+    hand: Array  # (10,), the last link as the method sees it; the paper scores hand + target
+    # The method's own value of the target. None leaves it to the weak log-det prior.
+    target: Array | None = None
+    trusted: bool = True  # False while the noise is not yet known or data are being rejected
+    contradictions: tuple[str, ...] = ()  # any of these makes the state inconsistent
+    warnings: tuple[str, ...] = ()
+    effort_residual: Array = field(default_factory=lambda: np.zeros(0))
+    momentum_residual: Array = field(default_factory=lambda: np.zeros(0))
+    delay: tuple[float, float] | None = None  # s: value and standard deviation
+
+
+class Method(Protocol):
+    """A recursive estimator, made from a ``Problem``."""
+
+    def update(self, segment: Segment) -> Iterator[None]:
+        """Takes in a segment. It yields between steps, so that no one sample pays for them all."""
+
+    def finish(self) -> None:
+        """Does any work that was put off, because the data have ended."""
+
+    def restart(self) -> None:
+        """Forgets the target."""
+
+    def fit(self) -> Fit:
+        """What is known now."""
+
+    def prediction(self) -> Prediction | None:
+        """How the newest data compare with the estimate."""

@@ -1,0 +1,1 @@
+"""Exciting motions, and keeping them within a robot's limits."""

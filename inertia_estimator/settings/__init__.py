@@ -1,0 +1,1 @@
+"""Every setting, defined once. Imports nothing heavy, so that --help answers at once."""

@@ -1,0 +1,1 @@
+"""Raw streams to aligned, evenly spaced samples."""

@@ -1,0 +1,1 @@
+"""The result as text, as a report and in 3D."""
