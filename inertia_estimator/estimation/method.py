@@ -8,6 +8,7 @@ import numpy as np
 
 from inertia_estimator.arrays import Array
 from inertia_estimator.dynamics.model import RobotModel
+from inertia_estimator.errors import InputError
 from inertia_estimator.settings.estimator import EstimatorSettings
 from inertia_estimator.signals.segment import Segment
 
@@ -21,6 +22,22 @@ class Problem:
     base: str  # fixed, planar or floating
     force_rows: bool
     momentum_rows: bool
+
+    @classmethod
+    def from_data(
+        cls, model: RobotModel, settings: EstimatorSettings, segment: Segment
+    ) -> "Problem":
+        """The rows that the settings ask for, as far as a segment has the data for them."""
+        base = settings.base
+        if base == "auto":
+            base = "fixed" if segment.base is None else "floating"
+        force = settings.rows != "momentum" and segment.effort is not None
+        momentum = settings.rows != "force" and base != "fixed"
+        if settings.rows == "momentum" and not momentum:
+            raise InputError("Momentum rows need a moving base with odometry. Use rows=fused.")
+        if not (force or momentum):
+            raise InputError("Force rows need joint efforts, and the joint states have none.")
+        return cls(model, settings, base, force, momentum)
 
     @property
     def gravity(self) -> float:
@@ -69,9 +86,6 @@ class Method(Protocol):
 
     def finish(self) -> None:
         """Does any work that was put off, because the data have ended."""
-
-    def restart(self) -> None:
-        """Forgets the target."""
 
     def fit(self) -> Fit:
         """What is known now."""
