@@ -30,7 +30,9 @@ def minimise(
     if excess > tolerance:
         # Far from the minimum, steps crawl along the cone's curved boundary. A heavy regulariser
         # that is lightened in stages keeps them clear of it.
-        stages = int(np.clip(np.log10(excess), 0, 16))
+        slope = hessian @ theta - linear
+        misfit = slope @ np.linalg.lstsq(hessian, slope, rcond=None)[0] / alpha
+        stages = int(min(np.log10(max(misfit, 1.0)), 16))
         for weight in alpha * 10.0 ** np.arange(stages, -1, -1):
             wanted = tolerance if weight == alpha else 0.1
             theta, _ = _descend(
