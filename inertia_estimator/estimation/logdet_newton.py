@@ -7,7 +7,8 @@ from inertia_estimator.arrays import Array
 from inertia_estimator.dynamics.inertia import PSEUDO_INERTIA_BASIS, pseudo_inertia
 
 _WARM_STEPS = 6
-_STEPS_PER_WEIGHT = 25
+_STEPS_PER_WEIGHT = 60
+_SHORTER = 0.5 ** np.arange(0, 20, 0.5)
 _BASIS = PSEUDO_INERTIA_BASIS.reshape(10, 16)
 
 
@@ -30,6 +31,7 @@ def minimise(
     if excess > tolerance:
         # Far from the minimum, steps crawl along the cone's curved boundary. A heavy regulariser
         # that is lightened in stages keeps them clear of it.
+        theta = np.concatenate([priors.ravel(), theta[priors.size :]])
         slope = hessian @ theta - linear
         misfit = slope @ np.linalg.lstsq(hessian, slope, rcond=None)[0] / alpha
         stages = int(min(np.log10(max(misfit, 1.0)), 16))
@@ -81,16 +83,15 @@ def _descend(
             [dsyev((step[body] @ basis).reshape(4, 4), 0)[0] for body, basis in whitened]
         )
         along = slope @ step / alpha, step @ hessian @ step / alpha
-        theta = theta + _step_length(*along, growth, excess) * step
+        theta = theta + _step_length(*along, growth) * step
     return theta, excess
 
 
-def _step_length(slope: float, curvature: float, growth: Array, excess: float) -> float:
-    """Backtracks until the cost falls enough. A step of length t scales L by 1 + t growth."""
-    length = min(1.0, 0.95 / max(-growth.min(), 1e-12))
-    for _ in range(50):
-        change = length * (slope + 0.5 * length * curvature) - np.log1p(length * growth).sum()
-        if change < -0.1 * length * excess:
-            break
-        length *= 0.5
-    return length
+def _step_length(slope: float, curvature: float, growth: Array) -> float:
+    """The best of a few lengths. A step of length t scales L's eigenvalues by 1 + t growth.
+
+    None may shrink by more than half: an iterate that is pressed against the boundary crawls.
+    """
+    lengths = min(2.0, 0.5 / max(-growth.min(), 1e-12)) * _SHORTER
+    change = lengths * (slope + 0.5 * lengths * curvature)
+    return float(lengths[np.argmin(change - np.log1p(lengths[:, None] * growth).sum(axis=1))])
