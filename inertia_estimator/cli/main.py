@@ -1,0 +1,108 @@
+"""The command ``inertia-estimator``: parsing, exit status, and what goes to which stream."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from importlib import import_module
+from importlib.util import find_spec
+
+from inertia_estimator import __version__
+from inertia_estimator.cli.options import Parser
+from inertia_estimator.errors import InputError
+
+COMMANDS = ("simulate", "estimate", "design", "benchmark")
+BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141  # the last two as a shell reports the signals
+
+_EXTRAS = {
+    "mujoco": "sim",
+    "viser": "view",
+    "matplotlib": "benchmark",
+    "cvxpy": "benchmark",
+    "figaroh": "benchmark",
+}
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="inertia-estimator",
+        description="Finds the mass, centre of mass and inertia of an object that a robot holds.",
+        epilog="example:\n  inertia-estimator simulate orbital\n\n"
+        "Each command has its own --help. Exit status: 0 with a result, 2 for bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in COMMANDS:
+        if find_spec(f"inertia_estimator.cli.{command}"):
+            import_module(f"inertia_estimator.cli.{command}").add_parser(subparsers)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit status."""
+    # The matrices are small: further BLAS threads only spin. This must precede numpy's import.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a console that has no ± still gets the table
+    try:
+        _run(build_parser().parse_args(argv))
+    except InputError as error:
+        return _refuse(str(error))
+    except ModuleNotFoundError as error:
+        package = (error.name or "").partition(".")[0]
+        if package not in _EXTRAS:
+            raise
+        return _refuse(
+            f"This needs {package}, which comes with the extra '{_EXTRAS[package]}'. In the "
+            f'project\'s folder, run: pip install ".[{_EXTRAS[package]}]"'
+        )
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        return BROKEN_PIPE
+    return 0
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    """Calls the command, prints its result, then does what it left for ``afterwards``.
+
+    Exports are left for afterwards so that their failure cannot cost the result.
+    """
+    arguments.afterwards = afterwards = ExitStack()
+    try:
+        with _stdout_to_stderr(arguments.json):
+            result = arguments.run(arguments)
+        if arguments.json:
+            print(json.dumps(result))
+        sys.stdout.flush()
+    finally:
+        with _stdout_to_stderr(arguments.json):
+            afterwards.__exit__(*sys.exc_info())
+
+
+@contextmanager
+def _stdout_to_stderr(active: bool) -> Iterator[None]:
+    """Diverts the descriptor too, since C libraries and child processes write straight to it."""
+    if not active:
+        yield
+        return
+    original = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(original, 1)
+        os.close(original)
+
+
+def _refuse(message: str) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return BAD_INPUT

@@ -1,0 +1,75 @@
+"""The names, units and rounding that the terminal, the browser and the report share."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from inertia_estimator.dynamics.inertia import NAMES, Body
+from inertia_estimator.estimation.result import Estimate
+
+TITLES = ("mass", "com x", "com y", "com z", *NAMES[4:])
+UNITS = ("kg", *["m"] * 3, *["kg m²"] * 6)
+STATES = {
+    "waiting": "no usable data have arrived, so there is no estimate",
+    "estimating": "the result is not final",
+    "converged": "the data agree with the model, and what is identified is well known",
+    "inconsistent": "the data contradict the model, so do not use these values",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """One parameter as text, rounded to its error bar."""
+
+    title: str
+    value: str
+    std: str
+    unit: str
+    identified: bool
+    truth: str  # empty, like the next, where the truth is not known
+    error: str  # in standard deviations
+
+
+def rounded(value: float, std: float) -> str:
+    """``value`` to the second significant digit of its standard deviation."""
+    if not (math.isfinite(std) and std > 0):
+        return f"{value:.6g}"
+    decimals = min(max(1 - math.floor(math.log10(std)), 0), 9)
+    return f"{round(value, decimals) + 0.0:.{decimals}f}"  # adding zero turns -0.0 into 0.0
+
+
+def with_error(value: float, std: float, sign: str = "±") -> str:
+    return f"{rounded(value, std)} {sign} {rounded(std, std)}"
+
+
+def unidentified(estimate: Estimate) -> tuple[str, ...]:
+    return tuple(name for name in NAMES if not estimate.identified[name])
+
+
+def rows(estimate: Estimate, truth: Body | None = None) -> list[Row]:
+    """The ten parameters, in the order of ``NAMES``."""
+    values, stds = body_of(estimate).values(), np.sqrt(np.diag(estimate.covariance))
+    result = []
+    for index, (value, std) in enumerate(zip(values, stds, strict=True)):
+        identified = estimate.identified[NAMES[index]]
+        true_text = error = ""
+        if truth is not None:
+            true = truth.values()[index]
+            true_text = rounded(true, std) if identified else f"{true:.4g}"
+            error = f"{(value - true) / std:+.1f} σ" if identified and std > 0 else ""
+        texts = TITLES[index], rounded(value, std), rounded(std, std), UNITS[index]
+        result.append(Row(*texts, identified, true_text, error))
+    return result
+
+
+def delay_sentence(estimate: Estimate) -> str:
+    """The odometry's delay; empty where it is not estimated."""
+    if estimate.odometry_delay is None:
+        return ""
+    delay = with_error(1e3 * estimate.odometry_delay, 1e3 * (estimate.odometry_delay_std or 0))
+    return f"Odometry delay: {delay} ms (positive when it is stamped late)."
+
+
+def body_of(estimate: Estimate) -> Body:
+    return Body(estimate.mass, estimate.com, estimate.inertia)
