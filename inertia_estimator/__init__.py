@@ -4,6 +4,7 @@ The names in ``__all__`` are the public Python API. Submodules are internal and 
 """
 
 from importlib import import_module
+from pkgutil import extend_path
 from typing import TYPE_CHECKING, Any
 
 from inertia_estimator.errors import InputError
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
 
 __all__ = ["Estimate", "Estimator", "InputError", "__version__"]
 __version__ = "0.1.0"
+# colcon generates the subpackage msg elsewhere, and a checkout on the path must not hide it.
+__path__ = extend_path(__path__, __name__)
 
 # Loaded on first use: numpy and Pinocchio would make --help slow.
 _LAZY = {"Estimate": "estimation.result", "Estimator": "estimator"}
