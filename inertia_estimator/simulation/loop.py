@@ -1,0 +1,66 @@
+"""The whole loop in one process: commander, plant, sensors and estimator."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from inertia_estimator.estimation.result import Estimate
+from inertia_estimator.estimator import Estimator
+from inertia_estimator.motion.commander import Commander
+from inertia_estimator.settings.estimator import EstimatorSettings
+from inertia_estimator.settings.motion import MotionSettings
+from inertia_estimator.settings.schema import specs
+from inertia_estimator.settings.simulation import SimulationSettings
+from inertia_estimator.signals.messages import JointMessage, Message
+from inertia_estimator.signals.segment import PERIOD
+from inertia_estimator.simulation.plant import Plant
+from inertia_estimator.simulation.sample import Sample
+from inertia_estimator.simulation.sensors import Sensors
+
+
+@dataclass(frozen=True, eq=False)
+class Tick:
+    """One period: the truth, what the drivers published of it, and the estimate after that."""
+
+    sample: Sample
+    messages: tuple[Message, ...]
+    estimate: Estimate
+
+
+class Simulation:
+    """Iterate over it to run it. ``config`` holds settings of any group, as a scenario does."""
+
+    def __init__(self, config: Mapping[str, Any]) -> None:
+        self.settings = SimulationSettings.pick(config)
+        chosen = EstimatorSettings.pick(config)
+        self.estimator = Estimator(**{name: getattr(chosen, name) for name in specs(type(chosen))})
+        self.model = self.estimator.model
+        # Nobody is there to start the motion, whatever a file meant for hardware says.
+        self.commander = Commander(self.model, MotionSettings.pick({**config, "autostart": True}))
+        if self.commander.start_position is not None:
+            self.settings = replace(self.settings, start=tuple(self.commander.start_position))
+        self.plant = Plant(self.model, self.settings)
+        self.sensors = Sensors(self.model.joint_names, self.settings)
+
+    def __iter__(self) -> Iterator[Tick]:
+        """Runs until the duration is over or the commander has finished."""
+        end = self.settings.duration - PERIOD / 2
+        while self.plant.time < end and not self.commander.status.finished:
+            self._command()
+            sample = self.plant.step()
+            messages = self.sensors.measure(sample)
+            for message in messages:
+                self.estimator.add(message)
+                if isinstance(message, JointMessage):
+                    self.commander.add_joint_state(sample.time, message)
+            estimate = self.estimator.result()
+            self.commander.add_estimate(sample.time, estimate)
+            yield Tick(sample, messages, estimate)
+
+    def _command(self) -> None:
+        command = self.commander.command(self.plant.time)
+        if self.commander.command_type == "twist":
+            self.plant.command_twist(command.twist)
+        else:
+            by_name = dict(zip(self.commander.joint_names, command.joint_velocity, strict=True))
+            self.plant.command_velocities([by_name[name] for name in self.model.joint_names])

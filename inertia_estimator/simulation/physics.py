@@ -1,0 +1,94 @@
+"""MuJoCo's side of the plant: the joints move as they are told, and the rest follows."""
+
+import math
+
+import mujoco
+import numpy as np
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.dynamics.inertia import Body
+from inertia_estimator.dynamics.model import FREE_AXES, RobotModel
+from inertia_estimator.settings.simulation import SimulationSettings
+from inertia_estimator.signals.segment import PERIOD
+from inertia_estimator.simulation.mjcf import ROOT, TARGET, build_model, set_body
+
+_XYZW = [1, 2, 3, 0]  # MuJoCo's quaternions are wxyz
+
+
+class Physics:
+    """Joint values are a driver's: in the order of ``RobotModel.joint_names``, without mimics."""
+
+    def __init__(
+        self, robot: RobotModel, true_urdf: str, base: str, settings: SimulationSettings
+    ) -> None:
+        self._model = model = build_model(robot, true_urdf, base)
+        self._data = mujoco.MjData(model)
+        self._free = len(FREE_AXES[base])
+        self._steps = math.ceil(PERIOD / settings.step - 1e-6)
+        model.opt.timestep = PERIOD / self._steps
+        tilt = settings.table_tilt if base == "planar" else 0.0
+        model.opt.gravity = settings.gravity_on(base) * np.array([np.sin(tilt), 0, -np.cos(tilt)])
+
+        names = list(robot.pinocchio.names)[2:]  # the rows of the coupling
+        rows = [names.index(model.joint(joint).name) for joint in model.actuator_trnid[:, 0]]
+        self._coupling, self._offset = robot.coupling[rows], robot.coupling_offset[rows]
+        self._joints = slice(-len(rows), None)
+        self._force = np.zeros(model.nv)
+
+    def set_target(self, target: Body) -> None:
+        set_body(self._model, TARGET, target)
+        mujoco.mj_setConst(self._model, mujoco.MjData(self._model))
+
+    def place(self, position: Array, tumble: Array, drag: float) -> None:
+        """Starts with still joints, turning about the centre of mass. Only a table has drag."""
+        model, data = self._model, self._data
+        data.qpos[self._joints] = self._coupling @ position + self._offset
+        mujoco.mj_forward(model, data)
+        centre = data.subtree_com[ROOT]
+        if self._free == 6:
+            data.qvel[:6] = *np.cross(centre, tumble), *tumble
+        elif self._free == 3:
+            data.qvel[:3] = centre[1] * tumble[2], -centre[0] * tumble[2], tumble[2]
+            for axis, unit in enumerate(np.eye(3, model.nv)):
+                mujoco.mj_mulM(model, data, self._force, unit)
+                model.dof_damping[axis] = drag * self._force[axis]
+
+    def load_base(self, wrench_in_world: Array) -> None:
+        """Sets the force and torque that act at the root link's centre of mass."""
+        self._data.xfrc_applied[ROOT] = wrench_in_world
+
+    def advance(self, position: Array, velocity: Array, acceleration: Array) -> Array:
+        """Moves on by one period to this joint state, and returns the efforts at that instant."""
+        model, data, joints = self._model, self._data, self._joints
+        position = self._coupling @ position + self._offset
+        velocity = self._coupling @ velocity
+        if self._free:  # on a fixed base nothing is left to integrate
+            # The cubic that joins the two states: the activation is its acceleration.
+            mean = (position - data.qpos[joints]) / PERIOD
+            before = data.qvel[joints]
+            data.act[:] = (6 * mean - 4 * before - 2 * velocity) / PERIOD
+            data.ctrl[:] = 6 * (before + velocity - 2 * mean) / PERIOD**2
+            mujoco.mj_step(model, data, self._steps)
+        data.qpos[joints], data.qvel[joints] = position, velocity
+        data.act[:] = self._coupling @ acceleration
+        mujoco.mj_forward(model, data)
+        mujoco.mj_rne(model, data, 1, self._force)  # of the bodies alone, without the armature
+        return self._force[joints] @ self._coupling
+
+    def base_state(self) -> tuple[Array, Array]:
+        """The root link's pose (quaternion xyzw) and its twist in its own axes, linear first."""
+        data = self._data
+        twist = np.zeros(6)
+        if self._free:
+            mujoco.mj_objectVelocity(self._model, data, mujoco.mjtObj.mjOBJ_XBODY, ROOT, twist, 1)
+        pose = np.concatenate([data.xpos[ROOT], data.xquat[ROOT, _XYZW]])
+        return pose, twist[[3, 4, 5, 0, 1, 2]]
+
+    def momentum(self) -> Array:
+        """Total momentum in world axes: linear, then angular about the world's origin."""
+        model, data = self._model, self._data
+        mujoco.mj_forward(model, data)
+        mujoco.mj_subtreeVel(model, data)
+        linear = model.body_subtreemass[ROOT] * data.subtree_linvel[ROOT]
+        angular = data.subtree_angmom[ROOT] + np.cross(data.subtree_com[ROOT], linear)
+        return np.concatenate([linear, angular])

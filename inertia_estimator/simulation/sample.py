@@ -1,0 +1,20 @@
+"""The true state of a simulation at one instant."""
+
+from dataclasses import dataclass
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.dynamics.inertia import Body
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Free of noise, in SI units. Joints are in the order of ``RobotModel.joint_names``."""
+
+    time: float
+    position: Array
+    velocity: Array
+    acceleration: Array
+    effort: Array  # friction included
+    base_pose: Array  # the root link in the world: x, y, z, qx, qy, qz, qw
+    base_twist: Array  # in its own axes, linear first
+    target: Body  # in the grasp frame
