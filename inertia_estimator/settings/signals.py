@@ -16,3 +16,14 @@ class SignalSettings(RobotSettings):
     gravity_compensated: bool = setting(
         False, "The driver has taken the arm's own weight out of the effort."
     )
+    joint_prefix: str = setting("", "What the driver puts before the URDF's joint names.")
+    angle_unit: str = setting(
+        "auto",
+        "Unit of the driver's joint angles. auto is rad unless the values can only be degrees.",
+        choices=("auto", "rad", "deg"),
+    )
+    base_frame: str = setting(
+        "",
+        "The link whose pose the odometry gives, such as a motion-capture marker. By default the "
+        "message's child_frame_id, or else the URDF's root link.",
+    )

@@ -1,0 +1,97 @@
+"""From a driver's effort to joint torque, and whether there is any."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from inertia_estimator.dynamics.model import RobotModel
+from inertia_estimator.dynamics.regressors import Regressors, States
+from inertia_estimator.errors import InputError
+from inertia_estimator.settings.signals import SignalSettings
+from inertia_estimator.signals.segment import Segment
+from inertia_estimator.signals.status import Notes
+from inertia_estimator.signals.track import JointSamples
+
+_APPEARED = 3  # segments in a row with effort, after which it is used
+_GONE = 30  # segments of motion without effort, after which it is given up
+_PATIENCE = 5  # segments without effort that make a problem on a fixed base
+_STILL = 1e-9  # rad/s or m/s
+_MOVING = 0.02
+
+
+class EffortInput:
+    """Decides whether segments carry effort; a change of mind needs a new estimate."""
+
+    def __init__(self, model: RobotModel, settings: SignalSettings, notes: Notes) -> None:
+        names, scale = model.joint_names, settings.effort_scale or (1.0,)
+        if len(scale) not in (1, len(names)):
+            raise InputError(
+                f"The setting 'effort_scale' has {len(scale)} values. Give one, or one for each "
+                f"of the {len(names)} joints: {', '.join(names)}."
+            )
+        if not all(1e-9 <= abs(factor) <= 1e9 for factor in scale):
+            raise InputError("The setting 'effort_scale' must have sizes from 1e-9 to 1e9, not 0.")
+        self.scale = np.array(scale)
+        self.is_used: bool | None = None
+        self.problem = ""
+        self._model, self._settings, self._notes = model, settings, notes
+        self._regressors: dict[float, Regressors] = {}
+        self._was_seen = False
+        self._contrary = 0  # segments in a row that speak against is_used
+
+    def admits(self, samples: JointSamples, base_moves: bool) -> bool:
+        """Whether a segment can be used. It may change ``is_used``."""
+        size = np.abs(samples.effort).max()
+        if size > 0:
+            self._was_seen, self.problem = True, ""
+            self._contrary = self._contrary + 1 if self.is_used is False else 0
+            if self.is_used is None or self._contrary >= _APPEARED:
+                self._use(True, "")
+            return True
+        if not base_moves:
+            self._contrary += 1
+            if self._contrary >= _PATIENCE or not self._was_seen:
+                self.problem = (
+                    f"{self._cause(samples)} On a fixed base only effort shows the target. Use a "
+                    "driver that reports torque or motor current, or odometry if the base moves."
+                )
+            return False
+        self.problem = ""
+        speed = np.abs(samples.velocity).max()
+        if size == 0 and speed < _STILL and self.is_used is not False:
+            self.is_used = True  # a weightless arm at rest truly needs no effort
+            return True
+        self._contrary = self._contrary + (speed > _MOVING) if self.is_used else 0
+        if self.is_used and self._was_seen and self._contrary < _GONE:
+            return False
+        self._use(False, f"{self._cause(samples)} Momentum rows alone are used.")
+        return True
+
+    def with_gravity(self, segment: Segment) -> Segment:
+        """The segment with the weight that the driver took out of the effort put back."""
+        if segment.effort is None or not self._settings.gravity_compensated:
+            return segment
+        base = self._settings.base
+        if base == "auto":
+            base = "fixed" if segment.base is None else "floating"
+        gravity = self._settings.gravity_on(base)
+        if gravity not in self._regressors:
+            self._regressors[gravity] = Regressors(self._model, gravity)
+        states = segment.states(0.0, base == "planar")
+        still = np.zeros_like(states.velocity)
+        regressor = self._regressors[gravity].force(States(states.configuration, still, still))
+        weight = regressor[:, 6:] @ self._model.body_parameters.ravel()
+        return replace(segment, effort=segment.effort + weight)
+
+    def _use(self, is_used: bool, warning: str) -> None:
+        self.is_used, self._contrary = is_used, 0
+        self._notes.say("effort", warning)
+
+    def _cause(self, samples: JointSamples) -> str:
+        lacking = np.isnan(samples.effort[0])
+        if lacking.all():
+            return "The joint states have no effort: it is empty or NaN."
+        if lacking.any():
+            name = self._model.joint_names[lacking.argmax()]
+            return f"The joint states have no effort for {name!r}: it is NaN."
+        return "The joint states have no effort: it is always zero."

@@ -1,0 +1,66 @@
+"""What the input path has to say about its streams."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class StreamStatus:
+    messages: int = 0
+    rate: float = 0.0  # Hz, by the stamps
+    dropped: int = 0  # messages that were malformed or had an unusable stamp
+    repaired: int = 0  # messages that were out of order, or had a spike or a NaN
+    stale: bool = False  # by the stamps, it has stopped while the other stream goes on
+
+
+@dataclass(frozen=True)
+class InputStatus:
+    joints: StreamStatus
+    base: StreamStatus
+    gaps: int
+    restarts: int
+    problem: str  # why the data cannot be used now; empty if they can
+
+
+class Notes:
+    """Warnings, one of each kind, so that their number is bounded however long a run is."""
+
+    def __init__(self) -> None:
+        self._texts: dict[str, str] = {}
+        self._counts: Counter[str] = Counter()
+        self.warnings: tuple[str, ...] = ()
+
+    def say(self, kind: str, text: str) -> None:
+        """Sets the warning of a kind. An empty text withdraws it."""
+        if self._texts.get(kind, "") != text:
+            self._texts[kind] = text
+            self.warnings = tuple(filter(None, self._texts.values()))
+
+    def count(self, what: str, number: int = 1) -> None:
+        """Adds to a warning that reads "what: total."."""
+        if number:
+            self._counts[what] += number
+            self.say(what, f"{what}: {self._counts[what]}.")
+
+    def total(self, what: str) -> int:
+        return self._counts[what]
+
+
+class Tally:
+    """The counts of one kind of message, each with its warning."""
+
+    def __init__(self, subject: str, notes: Notes) -> None:
+        self.subject = subject
+        self.messages = self.dropped = self.repaired = 0
+        self._notes = notes
+
+    def drop(self, reason: str, number: int = 1) -> None:
+        self.dropped += number
+        self._notes.count(f"{self.subject} dropped for {reason}", number)
+
+    def repair(self, reason: str, number: int = 1) -> None:
+        self.repaired += number
+        self._notes.count(f"{self.subject} repaired for {reason}", number)
+
+    def status(self, rate: float, stale: bool) -> StreamStatus:
+        return StreamStatus(self.messages, rate, self.dropped, self.repaired, stale)

@@ -1,0 +1,133 @@
+"""Whether joint angles are in degrees, and whether velocities agree with positions and stamps."""
+
+import math
+from collections import deque
+from statistics import median
+
+import numpy as np
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.dynamics.model import RobotModel
+from inertia_estimator.signals.status import Notes
+
+DEGREE = math.pi / 180
+_FULL_TURN = 2 * math.pi + 0.5  # rad; no limited joint is reported beyond it
+_IMPOSSIBLE_SPEED = 30.0  # rad/s
+_LIMIT_MARGIN = 0.2  # rad
+_MOVING = 0.05  # rad/s or m/s
+_VOTES = 5  # segments in motion that a verdict on a joint needs
+_TOLERANCE = 1.25  # factor within which two speeds agree
+_DOUBTS = 50  # segments of motion within ±2π degrees after which the unit is rad after all
+
+
+class Units:
+    """The factors from a driver's positions and velocities to SI, as far as the data show them."""
+
+    def __init__(self, model: RobotModel, angle_unit: str, notes: Notes) -> None:
+        self._model, self._notes = model, notes
+        self._is_automatic = angle_unit == "auto"
+        self.is_angle = np.array([kind != "prismatic" for kind in model.joint_types])
+        reach = np.maximum(np.abs(model.limits.lower), np.abs(model.limits.upper))
+        self._range = np.where(self.is_angle, np.maximum(reach + 0.5, _FULL_TURN), np.inf)
+        self._speeds: deque[tuple[list[float], list[float]]] = deque(maxlen=2 * _VOTES)
+        self._segments = self._doubts = 0
+        self.revision = 0  # counts the times that earlier segments proved wrong
+        self.problem = ""
+        self._is_confirmed = False
+        self._set(angle_unit == "deg", angle_unit == "deg")
+
+    def check_positions(self, joints: Array, times: Array, position: Array) -> None:
+        """Looks for degrees in some joints' positions, as the driver gave them."""
+        if not self._is_automatic:
+            return
+        is_small = np.abs(position).max() < _FULL_TURN
+        if is_small and not self._position_in_degrees:
+            return
+        is_angle = self.is_angle[joints]
+        half = len(times) // 2
+        typical = np.sort(position, axis=0)[half]
+        slopes = np.abs(position[half:][:half] - position[:half]) / (times[half] - times[0])
+        speed = (np.sort(slopes, axis=0)[half // 2] * is_angle).max()
+        if self._position_in_degrees:
+            self._doubts = self._doubts + (speed > _MOVING) if is_small else 0
+            if self._doubts > _DOUBTS and self._velocity_in_degrees:
+                self._revise(False, False)
+            return
+        beyond = np.abs(typical) > self._range[joints]
+        limits = self._model.limits
+        fits = (typical * DEGREE > limits.lower[joints] - _LIMIT_MARGIN) & (
+            typical * DEGREE < limits.upper[joints] + _LIMIT_MARGIN
+        )
+        # One joint alone may turn further than its URDF says.
+        if (beyond.sum() >= 2 or speed > _IMPOSSIBLE_SPEED) and fits[is_angle].all():
+            self._revise(True, True)
+        elif beyond.any():
+            index = beyond.argmax()
+            self._notes.say(
+                "range",
+                f"The joint {self._model.joint_names[joints[index]]!r} is far outside its limits "
+                "in the URDF. If its angles are in degrees, set 'angle_unit' to deg.",
+            )
+
+    def check_velocities(self, by_position: Array, reported: Array) -> None:
+        """Compares a segment's mean velocities with its change in position, both as scaled."""
+        self._speeds.append((by_position.tolist(), reported.tolist()))
+        self._segments += 1
+        if self._segments % _VOTES:
+            return
+        ratios = self._ratios()
+        wrong = {joint: ratio for joint, ratio in ratios.items() if not _agree(ratio, 1.0)}
+        if not wrong:
+            if ratios:
+                self.problem, self._is_confirmed = "", True
+            return
+        position, velocity = self._position_in_degrees, self._velocity_in_degrees
+        angles = [ratio for joint, ratio in ratios.items() if self.is_angle[joint]]
+        too_fast = angles and all(_agree(ratio, 1 / DEGREE) for ratio in angles)
+        too_slow = angles and all(_agree(ratio, DEGREE) for ratio in angles)
+        if too_fast and not velocity:
+            self._revise(position, True)
+        elif too_slow and velocity:
+            self._revise(position, False)
+        elif too_slow and not position and self._is_automatic:
+            self._revise(True, False)
+        elif too_fast and position and self._is_automatic:
+            self._revise(False, True)
+        else:
+            joint, ratio = next(iter(wrong.items()))
+            self.revision += not (self.problem or self._is_confirmed)
+            self.problem = (
+                f"The velocity of the joint {self._model.joint_names[joint]!r} is {ratio:.3g} "
+                "times the rate at which its position changes. Check the units and signs of "
+                "time, position and velocity, or leave the velocities out."
+            )
+
+    def _ratios(self) -> dict[int, float]:
+        """Reported velocity over change in position, for the joints that have moved enough."""
+        ratios = {}
+        for joint in range(len(self.is_angle)):
+            pairs = [(moved[joint], reported[joint]) for moved, reported in self._speeds]
+            votes = [b / a if a else math.inf for a, b in pairs if max(abs(a), abs(b)) > _MOVING]
+            if len(votes) >= _VOTES:
+                ratios[joint] = median(votes)
+        return ratios
+
+    def _revise(self, position_in_degrees: bool, velocity_in_degrees: bool) -> None:
+        self._set(position_in_degrees, velocity_in_degrees)
+        self.revision += 1
+        self.problem, self._doubts = "", 0
+        self._speeds.clear()
+        which = ["positions"] * position_in_degrees + ["velocities"] * velocity_in_degrees
+        text = f"The joint {' and '.join(which)} are in degrees, and were converted."
+        self._notes.say("degrees", text if which else "")
+        self._notes.say("range", "")
+
+    def _set(self, position_in_degrees: bool, velocity_in_degrees: bool) -> None:
+        self._position_in_degrees = position_in_degrees
+        self._velocity_in_degrees = velocity_in_degrees
+        self.position_scale = np.where(self.is_angle & position_in_degrees, DEGREE, 1.0)
+        self.velocity_scale = np.where(self.is_angle & velocity_in_degrees, DEGREE, 1.0)
+
+
+def _agree(ratio: float, expected: float) -> bool:
+    return expected / _TOLERANCE < ratio < expected * _TOLERANCE
