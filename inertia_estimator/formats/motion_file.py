@@ -1,0 +1,56 @@
+"""A designed motion as CSV: a recording with time, positions and velocities."""
+
+import os
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.errors import InputError, near_matches
+from inertia_estimator.formats.columns import find_columns
+from inertia_estimator.formats.csv_writer import recording_writer
+from inertia_estimator.formats.table import Table
+from inertia_estimator.signals.messages import JointMessage
+
+MAX_ROWS = 400_000  # over an hour at 100 Hz
+
+
+def write_motion(
+    path: str | os.PathLike[str],
+    joint_names: Sequence[str],
+    time: Array,
+    position: Array,
+    velocity: Array,
+) -> None:
+    """Writes (k,) times and (k, joints) positions and velocities."""
+    with recording_writer(path) as write:
+        for stamp, positions, velocities in zip(time, position, velocity, strict=True):
+            write(JointMessage(stamp, joint_names, positions, velocities))
+
+
+def read_motion(
+    path: str | os.PathLike[str], joint_names: Sequence[str]
+) -> tuple[Array, Array, Array]:
+    """Times, positions and velocities. A robot will follow them, so nothing is guessed or mended."""
+    table = Table(path, "motion")
+    layout = find_columns(table, joint_names)
+    if layout.warnings:
+        raise InputError(f"The motion {path} has no header that names its columns.")
+    names = ["time", *(f"{j}.{each}" for each in ("position", "velocity") for j in joint_names)]
+    for name in names:
+        if name not in layout.index:
+            hint = near_matches(name, set(layout.index) - set(names))
+            raise InputError(f"The motion {path} has no column {name!r}.{hint}")
+    rows = islice(table.rows([layout.index[name] for name in names], strict=True), MAX_ROWS + 1)
+    values = np.fromiter((np.array(row, dtype=float) for row in rows), (float, len(names)))
+    if not 2 <= len(values) <= MAX_ROWS:
+        raise InputError(f"The motion {path} must have from 2 to {MAX_ROWS} rows.")
+    values *= [layout.factors.get(name, 1.0) for name in names]
+    for row, column in np.argwhere(~np.isfinite(values))[:1]:
+        raise InputError(f"Row {row + 1} of the motion {path} has no finite {names[column]!r}.")
+    time = values[:, 0]
+    for row in np.flatnonzero(time[1:] <= time[:-1])[:1]:
+        raise InputError(f"The time does not increase at row {row + 2} of the motion {path}.")
+    position, velocity = np.hsplit(values[:, 1:], 2)
+    return time, position, velocity

@@ -1,0 +1,164 @@
+"""A text file of numbers in columns, as loggers, spreadsheets and people write them."""
+
+import csv
+import io
+import math
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from operator import itemgetter
+from pathlib import Path
+
+from inertia_estimator.errors import InputError
+from inertia_estimator.files import encoding_of
+
+MAX_LINE = 100_000  # characters
+MAX_TITLE_LINES = 100
+_SAMPLE_ROWS = 50
+_DELIMITERS = ("\t", ";", "|", ",", None)  # None is any white space
+_NUMBER = re.compile(r"[-+−]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+−]?[0-9]+)?")
+_NO_VALUE = {"na", "n/a", "#n/a", "null", "none", "-"}
+_MAX_BAD_SHARE = 0.1  # of the lines; more is a format that we misread, not damage
+_FEW_LINES = 20
+
+Row = list[float | None]  # None is an empty cell
+
+
+class Table:
+    """Finds the encoding, delimiter, decimal mark and header, then streams the rows."""
+
+    def __init__(self, path: str | os.PathLike[str], what: str) -> None:
+        self.subject = f"{what} {path}"
+        self.progress = 0.0
+        self.warnings: tuple[str, ...] = ()
+        self._path = Path(path).expanduser()
+        head = list(islice(self._lines(), MAX_TITLE_LINES + _SAMPLE_ROWS))
+        self._delimiter = max(_DELIMITERS, key=lambda each: _count_numbers(head, each))
+        self._has_decimal_comma = False
+        rows = [(number, self._split(line)) for number, line in head]
+        data = [(number, cells) for number, cells in rows if _is_data(cells)]
+        if not data:
+            raise InputError(self._describe_no_data(head))
+        self.width = Counter(len(cells) for _, cells in data).most_common(1)[0][0]
+        self._first_line = next(number for number, cells in data if len(cells) >= self.width)
+        marks = Counter(mark for _, cells in data for mark in re.findall(r"[.,]", "".join(cells)))
+        self._has_decimal_comma = marks[","] > marks["."]
+        # The lines above the data, nearest first: a header, and perhaps units or a title.
+        self.headings = [cells for number, cells in rows if number < self._first_line][::-1]
+
+    def rows(self, columns: Sequence[int], strict: bool = False) -> Iterator[Row]:
+        """The numbers in two or more columns. Unless ``strict``, damaged lines are left out."""
+        pick = itemgetter(*columns)
+        self.warnings = ()
+        good = bad = 0
+        first_fault = fault = ""
+        for number, line in self._lines():
+            if number < self._first_line:
+                continue
+            try:
+                row = self._parse(line, pick)
+            except ValueError as error:
+                fault = f"line {number} {error}"
+                first_fault, bad = first_fault or fault, bad + 1
+                if strict or bad > _FEW_LINES + _MAX_BAD_SHARE * good:
+                    raise InputError(f"Cannot read the {self.subject}: {first_fault}.") from None
+                continue
+            if row is not None:
+                good, fault = good + 1, ""
+                yield row
+        if bad > max(1, _MAX_BAD_SHARE * good):
+            raise InputError(f"Cannot read the {self.subject}: {first_fault}.")
+        if bad == 1 and fault:
+            self.warnings = (f"The last line is cut off, and was dropped: {fault}.",)
+        elif bad:
+            self.warnings = (f"Unreadable lines dropped: {bad}. The first: {first_fault}.",)
+
+    def _parse(self, line: str, pick: itemgetter) -> Row | None:
+        """A line's values; None if it is empty, a comment or the header again."""
+        cells = self._split(line)
+        if len(cells) == self.width and not self._has_decimal_comma:
+            try:
+                return list(map(float, pick(cells)))
+            except ValueError:
+                pass
+        if line.lstrip().startswith("#") or not "".join(cells).strip() or cells in self.headings:
+            return None
+        if len(cells) < self.width or "".join(cells[self.width :]).strip():
+            raise ValueError(f"has {len(cells)} columns where the others have {self.width}")
+        return [self._number(cell) for cell in pick(cells)]
+
+    def _number(self, cell: str) -> float | None:
+        text = cell.strip().replace("−", "-")
+        try:
+            if not self._has_decimal_comma:
+                return float(text) if text else None
+            if "." not in text:
+                return float(text.replace(",", ".")) if text else None
+        except ValueError:
+            if text.lower() in _NO_VALUE:
+                return math.nan
+        example = "-1234,5" if self._has_decimal_comma else "-1234.5"
+        raise ValueError(f"has {cell!r:.40} where a plain number such as {example} belongs")
+
+    def _split(self, line: str) -> list[str]:
+        return _split(line, self._delimiter)
+
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, with their numbers."""
+        try:
+            if self._path.exists() and not self._path.is_file():
+                raise InputError(f"Cannot read the {self.subject}: it is not a regular file.")
+            with self._path.open("rb") as raw:
+                size = max(os.fstat(raw.fileno()).st_size, 1)
+                # Numbers are ASCII, so a title in some legacy code page does no harm.
+                text = io.TextIOWrapper(raw, encoding_of(raw.peek(4)), errors="replace")
+                for number, line in enumerate(iter(lambda: text.readline(MAX_LINE), ""), start=1):
+                    if len(line) == MAX_LINE:
+                        raise InputError(
+                            f"Line {number} of the {self.subject} is longer than the limit of "
+                            f"{MAX_LINE} characters."
+                        )
+                    if number % 256 == 0:
+                        self.progress = raw.tell() / size
+                    if not line.isspace():
+                        yield number, line.strip("\n\0\x1a\ufeff")
+                self.progress = 1.0
+        except OSError as error:
+            raise InputError(f"Cannot read the {self.subject}: {error.strerror}.") from error
+
+    def _describe_no_data(self, head: list[tuple[int, str]]) -> str:
+        if not head:
+            return f"The {self.subject} is empty."
+        if any("\0" in line or line.count("\ufffd") > 9 for _, line in head):
+            return f"The {self.subject} is not text. Give a CSV file, unpacked."
+        if len(head) <= MAX_TITLE_LINES:
+            return f"The {self.subject} has no rows of numbers."
+        return f"The {self.subject} has no rows of numbers in its first {MAX_TITLE_LINES} lines."
+
+
+def _split(line: str, delimiter: str | None) -> list[str]:
+    if '"' not in line:
+        return line.split(delimiter)
+    try:
+        return next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def _numbers(cells: list[str]) -> int:
+    return sum(_NUMBER.fullmatch(cell.strip()) is not None for cell in cells)
+
+
+def _is_data(cells: list[str]) -> bool:
+    words = sum(cell.strip().lower() not in ("", "nan", *_NO_VALUE) for cell in cells)
+    return not cells[0].startswith("#") and _numbers(cells) >= max(2, words / 2) if cells else False
+
+
+def _count_numbers(lines: list[tuple[int, str]], delimiter: str | None) -> int:
+    """How many numbers the last lines hold if so split, less the cells that are no numbers."""
+    rows = [_split(line, delimiter) for _, line in lines[-_SAMPLE_ROWS:]]
+    if delimiter == ",":  # it splits decimal commas into numbers too
+        rows = [cells for cells in rows if not any(";" in cell or "\t" in cell for cell in cells)]
+    return sum(_numbers(cells) for cells in rows if _is_data(cells))
