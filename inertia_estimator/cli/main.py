@@ -13,17 +13,10 @@ from importlib.util import find_spec
 from inertia_estimator import __version__
 from inertia_estimator.cli.options import Parser
 from inertia_estimator.errors import InputError
+from inertia_estimator.runtime import missing_extra, use_one_blas_thread
 
 COMMANDS = ("simulate", "estimate", "design", "benchmark")
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141  # the last two as a shell reports the signals
-
-_EXTRAS = {
-    "mujoco": "sim",
-    "viser": "view",
-    "matplotlib": "benchmark",
-    "cvxpy": "benchmark",
-    "figaroh": "benchmark",
-}
 
 
 def build_parser() -> Parser:
@@ -43,9 +36,7 @@ def build_parser() -> Parser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status."""
-    # The matrices are small: further BLAS threads only spin. This must precede numpy's import.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
+    use_one_blas_thread()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a console that has no ± still gets the table
     try:
@@ -53,13 +44,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         return _refuse(str(error))
     except ModuleNotFoundError as error:
-        package = (error.name or "").partition(".")[0]
-        if package not in _EXTRAS:
+        if not missing_extra(error):
             raise
-        return _refuse(
-            f"This needs {package}, which comes with the extra '{_EXTRAS[package]}'. In the "
-            f'project\'s folder, run: pip install ".[{_EXTRAS[package]}]"'
-        )
+        return _refuse(missing_extra(error))
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return INTERRUPTED

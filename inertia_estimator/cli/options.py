@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from inertia_estimator.errors import InputError, near_matches
 from inertia_estimator.settings.config import all_specs, load_config
-from inertia_estimator.settings.schema import Settings, Spec, specs
+from inertia_estimator.settings.schema import Spec, specs
 
 PathLike = str | os.PathLike[str]
 
@@ -74,7 +74,7 @@ def add_command(
 
 def add_settings(
     parser: argparse.ArgumentParser,
-    groups: Iterable[type[Settings]],
+    groups: Iterable[type],
     common: Sequence[str] = (),
     skip: Collection[str] = (),
 ) -> None:
@@ -144,6 +144,12 @@ def gather_settings(
             name = attribute.removeprefix(_SETTING)
             values[name] = known[name].parse(value)
     return values
+
+
+def input_paths(arguments: argparse.Namespace, values: Mapping[str, Any]) -> list[str | None]:
+    """The configuration file, and the files that the settings name."""
+    known = all_specs()
+    return [arguments.config, *(value for name, value in values.items() if known[name].is_path)]
 
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:

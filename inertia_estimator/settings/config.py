@@ -31,7 +31,7 @@ _NULL, _BOOLEAN = "tag:yaml.org,2002:null", "tag:yaml.org,2002:bool"
 
 
 @cache
-def groups() -> tuple[type[Settings], ...]:
+def groups() -> tuple[type, ...]:
     """Every settings group that a module of this folder defines."""
     modules = [
         import_module(f"{settings.__name__}.{module.name}")

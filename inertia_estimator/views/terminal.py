@@ -18,9 +18,8 @@ _WIDTH = 100
 class Progress:
     """One line on standard error that is redrawn; in a pipe or a log, a line now and then."""
 
-    def __init__(self, duration: float | None = None, title: str = "") -> None:
+    def __init__(self, duration: float | None = None) -> None:
         self._total = f" of {duration:g}" if duration else ""
-        self._title = f"{title}  " if title else ""
         self._redraws = sys.stderr.isatty()
         self._due = -math.inf
         self._drawn = False
@@ -34,20 +33,27 @@ class Progress:
 
     def show(self, estimate: Estimate, elapsed: float) -> None:
         """Shows the estimate after ``elapsed`` s of data. Call it as often as you like."""
-        now = time.monotonic() if self._redraws else elapsed
-        if now >= self._due:
-            # Ever rarer in a log, so that an hour of data does not fill it.
-            self._due = now + (_REDRAW_PERIOD if self._redraws else max(_LOG_PERIOD, elapsed / 5))
+        if self._is_due(elapsed):
             self.write(f"{elapsed:5.1f}{self._total} s  {summary(estimate)}")
+
+    def count(self, activity: str, elapsed: float) -> None:
+        """The same for work that has no estimate to show."""
+        if self._is_due(elapsed):
+            self.write(f"{elapsed:5.1f}{self._total} s  {activity}")
+
+    def _is_due(self, elapsed: float) -> bool:
+        now = time.monotonic() if self._redraws else elapsed
+        if now < self._due:
+            return False
+        # Ever rarer in a log, so that an hour of data does not fill it.
+        self._due = now + (_REDRAW_PERIOD if self._redraws else max(_LOG_PERIOD, elapsed / 2))
+        return True
 
     def write(self, text: str) -> None:
         """Shows any line of progress, at once."""
-        text = self._title + text
         if self._redraws:
-            text = text[
-                : shutil.get_terminal_size().columns - 1
-            ]  # a wrapped line cannot be redrawn
-            print(f"\r{text}\033[K", end="", file=sys.stderr, flush=True)
+            width = shutil.get_terminal_size().columns - 1  # a wrapped line cannot be redrawn
+            print(f"\r{text[:width]}\033[K", end="", file=sys.stderr, flush=True)
             self._drawn = True
         else:
             print(text, file=sys.stderr, flush=True)

@@ -1,0 +1,157 @@
+"""``inertia-estimator estimate``: a recording through the online estimator that the node runs."""
+
+import argparse
+import sys
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any
+
+from inertia_estimator.cli.options import (
+    add_command,
+    add_settings,
+    check_outputs,
+    gather_settings,
+    input_paths,
+)
+from inertia_estimator.cli.outputs import add_outputs, output_paths
+from inertia_estimator.errors import InputError
+from inertia_estimator.settings.estimator import EstimatorSettings
+from inertia_estimator.settings.topics import TopicSettings
+from inertia_estimator.settings.view import ViewSettings
+
+if TYPE_CHECKING:
+    from inertia_estimator.estimator import Estimator
+    from inertia_estimator.formats.recording import Recording
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = add_command(
+        subparsers,
+        "estimate",
+        "Estimate the target from a recording of your robot.",
+        example="inertia-estimator estimate log.csv --tare empty.csv --urdf robot.urdf \\\n"
+        "  --frame tool0 --report report.html --export urdf=loaded.urdf",
+        run=run,
+    )
+    parser.usage = "%(prog)s LOG --urdf FILE --frame LINK [options]"
+    parser.add_argument(
+        "log",
+        metavar="LOG",
+        nargs="?",
+        help="A CSV file, a rosbag2 folder or file, or a ROS 1 bag.",
+    )
+    parser.add_argument(
+        "--tare",
+        metavar="EMPTY_LOG",
+        help="A recording with an empty hand, to learn the robot from.",
+    )
+    parser.add_argument(
+        "--columns",
+        metavar="LAYOUT",
+        default="",
+        help="For CSV with no header, such as time=1,position=2-7,velocity=8-13,effort=14-19.",
+    )
+    add_outputs(parser).add_argument(
+        "--save-calibration",
+        metavar="FILE",
+        help="What --tare has learnt, for --calibration to load. LOG may then be left out.",
+    )
+    add_settings(
+        parser,
+        [EstimatorSettings, TopicSettings, ViewSettings],
+        common=[
+            *("urdf", "frame", "base", "gravity", "effort_scale"),
+            *("calibration", "method", "rows", "view"),
+        ],
+        skip=["base_type"],
+    )
+
+
+def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    values = gather_settings(arguments)
+    _check_request(arguments, values)
+    estimator, recordings = _open(arguments, values)
+    if arguments.log is None:
+        warnings = _tare(estimator, recordings[0], arguments)
+        for warning in warnings:
+            print(f"Warning: {warning}")
+        return {"calibration": arguments.save_calibration, "warnings": warnings}
+
+    from inertia_estimator.cli.presenter import Presenter
+
+    presenter = Presenter(arguments, estimator, ViewSettings.pick(values))
+    warnings = () if arguments.tare is None else _tare(estimator, recordings[0], arguments)
+    with presenter.progress:
+        for message in recordings[-1]:
+            estimator.add(message)
+            presenter.update((message,), estimator.result())
+    estimate = estimator.finish()
+    warnings = (*estimate.warnings, *recordings[-1].warnings, *warnings)
+    if estimate.state == "waiting":
+        raise InputError(
+            f"{arguments.log} has too little usable data for an estimate ({estimate.samples} "
+            f"joint states). {' '.join(warnings)}".strip()
+        )
+    used = {"log": arguments.log, "tare": arguments.tare or "", "columns": arguments.columns}
+    used |= asdict(estimator.settings) | asdict(TopicSettings.pick(values))
+    return presenter.present(replace(estimate, warnings=warnings), estimator.settings.base, used)
+
+
+def _check_request(arguments: argparse.Namespace, values: Mapping[str, Any]) -> None:
+    if arguments.save_calibration and arguments.tare is None:
+        raise InputError("--save-calibration needs --tare with a recording of the empty hand.")
+    outputs = output_paths(arguments)
+    if arguments.log is None and (any(outputs) or not arguments.save_calibration):
+        raise InputError("No recording is given. See 'inertia-estimator estimate --help'.")
+    inputs = [arguments.log, arguments.tare, *input_paths(arguments, values)]
+    check_outputs([arguments.save_calibration, *outputs], inputs)
+
+
+def _open(
+    arguments: argparse.Namespace, values: Mapping[str, Any]
+) -> tuple["Estimator", list["Recording"]]:
+    """The estimator, and the recordings that are given: the tare's first."""
+    from inertia_estimator.dynamics.model import RobotModel
+    from inertia_estimator.estimator import Estimator
+    from inertia_estimator.formats.recording import open_recording
+
+    settings, topics = EstimatorSettings.pick(values), TopicSettings.pick(values)
+    joint_names = RobotModel(settings).joint_names
+    recordings = [
+        open_recording(
+            path,
+            joint_names,
+            columns=arguments.columns,
+            joint_topic=topics.joint_topic,
+            base_topic=topics.base_topic,
+        )
+        for path in (arguments.tare, arguments.log)
+        if path is not None
+    ]
+    if settings.base == "auto":
+        settings = replace(settings, base="floating" if recordings[-1].has_base else "fixed")
+    return Estimator(**asdict(settings)), recordings
+
+
+def _tare(
+    estimator: "Estimator", recording: "Recording", arguments: argparse.Namespace
+) -> tuple[str, ...]:
+    """Learns the robot from a recording of the empty hand, and returns that one's warnings."""
+    from inertia_estimator.views.history import Stopwatch
+    from inertia_estimator.views.terminal import Progress
+
+    stopwatch = Stopwatch()
+    try:
+        with Progress() as progress:
+            for message in recording:
+                estimator.add(message)
+                progress.count("tare", stopwatch.read(estimator.input.time))
+        estimator.finish()
+        warnings = (*estimator.input.warnings, *recording.warnings)
+        estimator.tare()
+    except InputError as error:
+        raise InputError(f"Cannot tare with {arguments.tare}: {error}") from error
+    if arguments.save_calibration:
+        estimator.save_calibration(arguments.save_calibration)
+        print(f"Wrote {arguments.save_calibration}", file=sys.stderr)
+    return tuple(f"In the tare: {warning}" for warning in warnings)
