@@ -1,0 +1,131 @@
+"""Chooses the next stretch of motion from where the arm is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.dynamics.model import RobotModel
+from inertia_estimator.dynamics.regressors import Regressors
+from inertia_estimator.errors import InputError
+from inertia_estimator.motion.limits import Limits
+from inertia_estimator.motion.load import HeaviestLoad
+from inertia_estimator.motion.path import GRID_STEP, Demand, Path
+from inertia_estimator.motion.resolved_rate import ResolvedRate
+from inertia_estimator.motion.sinusoid import LAP, Sinusoid
+from inertia_estimator.settings.motion import MotionSettings
+
+MAX_FILE_DURATION = 300.0  # s
+_ON_PATH = 0.03  # rad; feedback takes up what is left
+_LONGEST_APPROACH = 0.3  # rad; the way to a file's start has not been checked for collisions
+_APPROACH_SPEED = 0.15  # rad/s on average
+_RESTING = 0.01  # rad/s
+_SCALES = 0.75 ** np.arange(11)
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """A path, and the phase from which to play it."""
+
+    path: Path
+    demand: Demand | None  # None where no limits are kept
+    phase: float = 0.0
+
+
+class Planner:
+    """Every leg that it gives starts where the arm is and can be played within the limits."""
+
+    def __init__(self, model: RobotModel, settings: MotionSettings) -> None:
+        self._model, self._settings = model, settings
+        self.limits = Limits.of(model, settings)
+        self.heaviest = HeaviestLoad.of(model, settings)
+        self.kinematics = ResolvedRate(model)
+        self._regressors = Regressors(model, settings.gravity_on(settings.base))
+        self.file = self._read_file() if settings.motion else None
+        self._origin: Array | None = None
+
+    def first_leg(self, position: Array, interrupted: Leg | None) -> Leg:
+        """Goes on with a leg that was stopped, if the arm is still there."""
+        if interrupted and self._distance(position, interrupted.path(interrupted.phase)) < _ON_PATH:
+            return interrupted
+        self._origin = position.copy()
+        return self.next_leg(position)
+
+    def next_leg(self, position: Array) -> Leg:
+        """Raises InputError where there is none."""
+        if self.file is None:
+            return self._fit_sinusoid(position)
+        start = self.file.path(0.0)
+        distance = self._distance(position, start)
+        if distance < _ON_PATH:
+            return self.file
+        if distance > _LONGEST_APPROACH and self._settings.within_limits:
+            raise InputError(
+                f"The arm is too far from the start of {self._settings.motion}. Move it to "
+                f"{_listed(start)}, or design a motion with --start={_listed(position)}."
+            )
+        # The short way round, for joints without end stops.
+        goal = position + self.difference(start, position)
+        return self._checked(Path.straight(position, goal, 1 + distance / _APPROACH_SPEED))
+
+    def difference(self, wanted: Array, position: Array) -> Array:
+        """``wanted - position``, less whole turns of joints without end stops."""
+        gap = wanted - position
+        wraps = np.isinf(self.limits.upper) & (self.limits.radian == 1)
+        return np.where(wraps, (gap + np.pi) % (2 * np.pi) - np.pi, gap)
+
+    def _distance(self, position: Array, wanted: Array) -> float:
+        return float(np.max(np.abs(self.difference(wanted, position)) / self.limits.radian))
+
+    def _checked(self, path: Path) -> Leg:
+        if not self._settings.within_limits:
+            return Leg(path, None)
+        limits = self.limits
+        demand = Demand(path, self._model, self._regressors, limits)
+        obstacle = limits.outside(path.finely(), limits.lower, limits.upper)
+        if obstacle := obstacle or demand.carry(self.heaviest):
+            raise InputError(f"The motion {self._settings.motion} would exceed {obstacle}.")
+        return Leg(path, demand)
+
+    def _read_file(self) -> Leg:
+        from inertia_estimator.formats.motion_file import read_motion
+
+        name = self._settings.motion
+        time, position, velocity = read_motion(name, self._model.joint_names)
+        if not GRID_STEP <= time[-1] - time[0] <= MAX_FILE_DURATION:
+            raise InputError(
+                f"The motion {name} lasts {time[-1] - time[0]:g} s; it may last from "
+                f"{GRID_STEP:g} to {MAX_FILE_DURATION:g} s."
+            )
+        if np.max(np.abs(velocity[[0, -1]]) / self.limits.radian) > _RESTING:
+            raise InputError(f"The motion {name} does not start and end at rest.")
+        if self._distance(position[-1], position[0]) > _ON_PATH / 3:
+            # It can only be repeated by going back the way it came.
+            time = np.concatenate([time, 2 * time[-1] - time[-2::-1]])
+            position = np.vstack([position, position[-2::-1]])
+        return self._checked(Path(time, position))
+
+    def _fit_sinusoid(self, start: Array) -> Leg:
+        """One lap, with the largest amplitudes that the position and effort limits allow."""
+        origin = start if self._origin is None else self._origin
+        lower, upper = self.limits.planned_range(start)
+        for scale in _SCALES:
+            sinusoid = Sinusoid(self.kinematics, self._settings, origin, scale, end=LAP)
+            positions = []
+            for position in sinusoid.joint_positions(start):
+                positions.append(position)
+                if (position < lower).any() or (position > upper).any():
+                    break
+            if obstacle := self.limits.outside(np.array(positions), lower, upper):
+                continue
+            path = Path(GRID_STEP * np.arange(len(positions)), np.array(positions))
+            demand = Demand(path, self._model, self._regressors, self.limits)
+            if not (obstacle := demand.carry(self.heaviest)):
+                return Leg(path, demand)
+        raise InputError(
+            f"Even a small sinusoid from this pose would exceed {obstacle}. Start from another pose."
+        )
+
+
+def _listed(position: Array) -> str:
+    return ",".join(f"{value:.3f}" for value in position)
