@@ -8,6 +8,7 @@ from inertia_estimator.arrays import Array
 from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.dynamics.regressors import Regressors
 from inertia_estimator.errors import InputError
+from inertia_estimator.formats.motion_file import read_motion
 from inertia_estimator.motion.limits import Limits
 from inertia_estimator.motion.load import HeaviestLoad
 from inertia_estimator.motion.path import GRID_STEP, Demand, Path
@@ -88,8 +89,6 @@ class Planner:
         return Leg(path, demand)
 
     def _read_file(self) -> Leg:
-        from inertia_estimator.formats.motion_file import read_motion
-
         name = self._settings.motion
         time, position, velocity = read_motion(name, self._model.joint_names)
         if not GRID_STEP <= time[-1] - time[0] <= MAX_FILE_DURATION:
@@ -123,7 +122,7 @@ class Planner:
             if not (obstacle := demand.carry(self.heaviest)):
                 return Leg(path, demand)
         raise InputError(
-            f"Even a small sinusoid from this pose would exceed {obstacle}. Start from another pose."
+            f"Even a small sinusoid from here would exceed {obstacle}. Start from another pose."
         )
 
 

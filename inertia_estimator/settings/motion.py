@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from inertia_estimator.settings.robot import RobotSettings
 from inertia_estimator.settings.schema import setting
-from inertia_estimator.settings.signals import SignalSettings
+from inertia_estimator.settings.signals import JointNameSettings
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class LimitSettings(RobotSettings):
 
 
 @dataclass(frozen=True)
-class MotionSettings(LimitSettings, SignalSettings):
+class MotionSettings(LimitSettings, JointNameSettings):
     motion: str = setting(
         "", "A motion file to play, as `design` writes. By default the sinusoid.", is_path=True
     )
