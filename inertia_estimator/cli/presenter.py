@@ -104,8 +104,16 @@ class Presenter:
     def _open_view(self, settings: ViewSettings) -> "LiveView":
         from inertia_estimator.views.live import LiveView  # viser is an extra
 
-        model, urdf = self._estimator.model, self._estimator.settings.urdf
-        view = LiveView(model, urdf, settings.view_port, settings.view_host, replay=True)
+        robot = self._estimator.settings
+        view = LiveView(
+            self._estimator.model,
+            robot.urdf,
+            settings.view_port,
+            settings.view_host,
+            replay=True,
+            joint_prefix=robot.joint_prefix,
+            base_frame=robot.base_frame,
+        )
         self._arguments.afterwards.enter_context(view)
         print(view.announcement, file=sys.stderr)
         return view

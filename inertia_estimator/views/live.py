@@ -53,10 +53,13 @@ class LiveView:
         urdf_path: str = "",
         port: int = 8080,
         host: str = "127.0.0.1",
+        *,
         replay: bool = False,
+        joint_prefix: str = "",
+        base_frame: str = "",
     ) -> None:
-        self._model = model
-        self._index = {name: index for index, name in enumerate(model.joint_names)}
+        self._model, self._base_frame = model, base_frame
+        self._index = {joint_prefix + name: index for index, name in enumerate(model.joint_names)}
         self._positions = [0.0] * len(model.joint_names)
         self._base: BaseMessage | None = None
         self._stopwatch = Stopwatch()
@@ -74,8 +77,9 @@ class LiveView:
             self.announcement += f"\nDrawn as sticks, for want of a mesh: {', '.join(unloaded)}."
         # The share button would publish the view through a relay on the internet.
         self._server.gui.configure_theme(
-            control_layout="fixed", control_width="large", show_logo=False, show_share_button=False
+            control_width="large", show_logo=False, show_share_button=False
         )
+        self._server.gui.main_panel.dock_right()
         self._slider: Any = self._server.gui.add_slider(
             "Replay, %", 0.0, 100.0, 0.1, 0.0, visible=replay
         )
@@ -157,8 +161,9 @@ class LiveView:
         if instant.base and len(pose) == 7 and np.isfinite(pose).all() and pose[3:].any():
             pose[3:] /= np.linalg.norm(pose[3:])
             root_to_world = pin.XYZQUATToSE3(pose)
+            frame = self._base_frame or instant.base.frame
             with suppress(InputError):  # a frame that the URDF lacks is drawn as the root
-                root_to_world *= pin.SE3(self._model.frame_to_root(instant.base.frame)).inverse()
+                root_to_world *= pin.SE3(self._model.frame_to_root(frame)).inverse()
         return np.concatenate([pin.SE3ToXYZQUAT(root_to_world), instant.positions])
 
 
