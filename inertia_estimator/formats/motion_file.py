@@ -32,7 +32,7 @@ def write_motion(
 def read_motion(
     path: str | os.PathLike[str], joint_names: Sequence[str]
 ) -> tuple[Array, Array, Array]:
-    """Times, positions and velocities. A robot will follow them, so nothing is guessed or mended."""
+    """Times, positions and velocities. A robot follows them, so nothing is guessed or mended."""
     table = Table(path, "motion")
     layout = find_columns(table, joint_names)
     if layout.warnings:

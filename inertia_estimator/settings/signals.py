@@ -7,7 +7,12 @@ from inertia_estimator.settings.schema import setting
 
 
 @dataclass(frozen=True)
-class SignalSettings(RobotSettings):
+class JointNameSettings(RobotSettings):
+    joint_prefix: str = setting("", "What the driver puts before the URDF's joint names.")
+
+
+@dataclass(frozen=True)
+class SignalSettings(JointNameSettings):
     effort_scale: tuple[float, ...] = setting(
         (),
         "Factors from the driver's effort to N m or N: one for all joints, or one a joint from "
@@ -16,7 +21,6 @@ class SignalSettings(RobotSettings):
     gravity_compensated: bool = setting(
         False, "The driver has taken the arm's own weight out of the effort."
     )
-    joint_prefix: str = setting("", "What the driver puts before the URDF's joint names.")
     angle_unit: str = setting(
         "auto",
         "Unit of the driver's joint angles. auto is rad unless the values can only be degrees.",

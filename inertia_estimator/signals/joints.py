@@ -57,7 +57,7 @@ class JointInput:
         except (TypeError, ValueError, OverflowError):
             self.tally.drop("lacking a number for each name")
             return False
-        if track.stream.add(time, row):
+        if track.stream.add(time, row, message.is_stamped):
             self._start_again(track)
         if track.stream.newest > self.newest:
             self.newest = track.stream.newest

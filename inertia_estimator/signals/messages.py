@@ -16,6 +16,7 @@ class JointMessage(NamedTuple):
     position: Values
     velocity: Values = ()
     effort: Values = ()
+    is_stamped: bool = True  # False where the time of receipt stands in for a zero stamp
 
 
 class BaseMessage(NamedTuple):
@@ -25,6 +26,7 @@ class BaseMessage(NamedTuple):
     pose: Values  # x, y, z, qx, qy, qz, qw in an inertial frame
     twist: Values = ()  # vx, vy, vz, wx, wy, wz in the moving frame's own axes
     frame: str = ""  # the link that moves (child_frame_id); empty for the URDF's root link
+    is_stamped: bool = True
 
 
 Message = JointMessage | BaseMessage

@@ -56,7 +56,7 @@ class BaseInput:
             return
         if message.frame == self._frame or self._is_frame_set or self._follow(str(message.frame)):
             self._other_frames = 0
-            self.stream.add(time, row)
+            self.stream.add(time, row, message.is_stamped)
 
     def reaches(self, time: float) -> bool:
         """Whether odometry has come for the segment at ``time``, or never will."""

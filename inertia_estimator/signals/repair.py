@@ -35,7 +35,7 @@ class Repairer:
             return None
         missing = ~(size < MAX_VALUE)
         rows[missing] = 0.0
-        absent = missing.all(axis=0)
+        absent = np.logical_and.reduce(missing)
         missing[:, absent] = False
         if missing.any():
             last_seen = np.maximum.accumulate(np.where(missing, times[0], times[:, None]))

@@ -39,8 +39,14 @@ class Stream:
         self._refused = 0
         self._refused_stamps = (0.0, 0.0)
 
-    def add(self, time: float, row: Array) -> bool:
+    def add(self, time: float, row: Array, is_stamped: bool) -> bool:
         """Takes a row. True if time has jumped back."""
+        if not is_stamped:
+            if self._times:  # else zero may be true: a simulator's clock starts there
+                self._tally.repair("a zero stamp, by the time of receipt")
+            elif self._refused == 0:
+                self._refused = 1
+                return False
         step = time - self.newest
         if 0.0 < step <= self.bridge:
             self._times.append(time)

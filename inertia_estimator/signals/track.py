@@ -69,7 +69,7 @@ class Track:
         velocity = grid.values[VELOCITY_REACH:-VELOCITY_REACH, count : 2 * count]
         effort = middle(grid.values)[:, 2 * count :]
         variance = grid.noise(grid.values[:, count:])
-        is_derived = ~velocity.any(axis=0)
+        is_derived = ~np.logical_or.reduce(velocity)
         if is_derived.any():
             is_given = True if absent is None else ~absent[count : 2 * count]
             is_derived &= ~(is_given & (np.ptp(position, axis=0) < _MOVED))
