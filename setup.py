@@ -1,5 +1,6 @@
 """The pip install. colcon uses CMakeLists.txt, which also generates the ROS message."""
 
+import os
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -9,8 +10,10 @@ NAME = "inertia_estimator"
 MANIFEST = ElementTree.parse(Path(__file__).with_name("package.xml"))
 RESOURCES = {f"{NAME}.share.{folder}": folder for folder in ("config", "urdf")}
 
+# pip cannot see ROS's build of Pinocchio, and its own needs a numpy that breaks that build.
+PINOCCHIO = [] if os.environ.get("USE_ROS_PINOCCHIO") else ["pin>=3.1"]
 SIM = ["mujoco>=3.2"]
-VIEW = ["viser>=1.0"]
+VIEW = ["pycollada", "trimesh", "viser>=1.0"]
 # Third-party builds of ROS 2 Jazzy, for machines that have no ROS.
 ROS = [
     "ros-jazzy-ament-index-python==1.8.1",
@@ -35,6 +38,7 @@ ROS = [
     "colcon-recursive-crawl",
     "colcon-ros",
 ]
+TESTS = ["hypothesis", "matplotlib", "playwright", "pytest>=7", "pytest-xdist"]
 # A new release of a linter brings new rules, so these move only on purpose.
 LINTERS = ["mypy~=2.5.0", "ruff~=0.17.8", "types-PyYAML"]
 
@@ -56,13 +60,13 @@ setup(
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
     ],
-    install_requires=["numpy>=1.26", "scipy>=1.11", "pin>=3.1", "PyYAML", "rosbags>=0.10", "xacro"],
+    install_requires=["numpy>=1.26", "scipy>=1.11", *PINOCCHIO, "PyYAML", "rosbags>=0.10", "xacro"],
     extras_require={
         "sim": SIM,
         "ros": ROS,
         "view": VIEW,
         "benchmark": [*SIM, "cvxpy>=1.5", "figaroh>=1.0.2,<2", "matplotlib"],
-        "dev": [*SIM, *VIEW, *LINTERS, "hypothesis", "matplotlib", "pytest>=7", "pytest-xdist"],
+        "dev": [*SIM, *VIEW, *LINTERS, *TESTS],
     },
     entry_points={"console_scripts": [f"inertia-estimator = {NAME}.cli.main:main"]},
 )

@@ -39,10 +39,13 @@ make_venv() {
 }
 
 pip_install() {
-  local keep=()
-  # An installed ROS 2 is compiled against the numpy that came with it.
-  has_own_ros && keep=("numpy==$("$python" -c 'import numpy; print(numpy.__version__)')")
-  "$python" -m pip install --no-compile --editable "$root[$1]" "${keep[@]}"
+  local install=("$python" -m pip install --no-compile --editable "$root[$1]") numpy
+  # ROS's Pinocchio is compiled against the numpy that came with it, so both must stay.
+  if has_own_ros && numpy=$("$python" -c 'import numpy, pinocchio; print(numpy.__version__)'); then
+    USE_ROS_PINOCCHIO=1 "${install[@]}" "numpy==$numpy"
+  else
+    "${install[@]}"
+  fi
 }
 
 # install_extra NAME: the package with that extra, or the end of the script.

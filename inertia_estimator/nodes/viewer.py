@@ -1,0 +1,54 @@
+"""The viewer node: the live view in a browser, in a process that cannot slow the estimator."""
+
+from contextlib import ExitStack
+from typing import Any
+
+from geometry_msgs.msg import InertiaStamped
+
+from inertia_estimator.dynamics.inertia import Body
+from inertia_estimator.dynamics.model import RobotModel
+from inertia_estimator.msg import InertiaEstimate
+from inertia_estimator.nodes.conversions import from_estimate_message, from_inertia
+from inertia_estimator.nodes.inbox import NEWEST
+from inertia_estimator.nodes.shell import Shell
+from inertia_estimator.settings.robot import RobotSettings
+from inertia_estimator.settings.topics import TopicSettings
+from inertia_estimator.settings.view import ViewSettings
+from inertia_estimator.signals.messages import Message
+from inertia_estimator.views.live import LiveView
+
+
+class ViewerNode(Shell):
+    def __init__(self) -> None:
+        super().__init__("viewer", RobotSettings, TopicSettings, ViewSettings)
+        self._view: LiveView | None = None
+        self._truth: Body | None = None
+        self._open = ExitStack()
+        self.subscribe_joints(self._add)
+        self.subscribe_base(self._add)
+        self.inbox.subscribe(InertiaEstimate, "estimate", self._show, NEWEST)
+        self.inbox.subscribe(InertiaStamped, "ground_truth", self._note_truth, NEWEST)
+        self.when_robot_is_known(self._build)
+
+    def close(self) -> None:
+        self._open.close()
+
+    def _build(self, values: dict[str, Any]) -> None:
+        robot, address = RobotSettings.pick(values), ViewSettings.pick(values)
+        model = RobotModel(robot)
+        self._open.close()
+        self._view = self._open.enter_context(
+            LiveView(model, robot.urdf, port=address.view_port, host=address.view_host)
+        )
+        self.get_logger().info(f"The live view is at {self._view.url}")
+
+    def _add(self, message: Message) -> None:
+        if self._view is not None:
+            self._view.add(message)
+
+    def _show(self, message: InertiaEstimate, _: float) -> None:
+        if self._view is not None:
+            self._view.show(from_estimate_message(message), self._truth)
+
+    def _note_truth(self, message: InertiaStamped, _: float) -> None:
+        self._truth = from_inertia(message.inertia)

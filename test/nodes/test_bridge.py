@@ -1,0 +1,77 @@
+"""The bridge's topics, and the whole loop when they go wrong."""
+
+from ros_support import require_ros
+
+require_ros()
+
+import math
+import sys
+
+import faulty_bridge
+import numpy as np
+import pytest
+from geometry_msgs.msg import InertiaStamped, TwistStamped
+from inertia_estimator.msg import InertiaEstimate
+from nav_msgs.msg import Odometry
+from ros_graph import assert_ends_cleanly, seconds
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+
+from inertia_estimator.nodes.conversions import to_header
+from inertia_estimator.nodes.processes import ros_arguments
+from inertia_estimator.resources import resource_path
+
+
+def test_it_follows_good_commands_ignores_bad_ones_and_stops_without_any(graph):
+    joints, odometry = graph.record(JointState, "joint_states"), graph.record(Odometry, "odom")
+    truth, clock = graph.record(InertiaStamped, "ground_truth"), graph.record(Clock, "/clock")
+    bridge = graph.start(
+        "bridge",
+        config=resource_path("config/air_bearing.yaml"),
+        noise=0,
+        controller_joints="wrist,shoulder,elbow",
+    )
+    velocities = graph.publisher(Float64MultiArray, "joint_velocity_command")
+    twists = graph.publisher(TwistStamped, "ee_twist_command")
+    for publisher, message, complaint in [
+        (velocities, Float64MultiArray(data=[1.0]), "a value for each"),
+        (velocities, Float64MultiArray(data=[math.nan] * 3), "finite"),
+        (twists, TwistStamped(header=to_header(0, "grasp")), "axes of 'platform'"),
+    ]:
+        graph.wait_for(
+            lambda complaint=complaint: complaint in bridge.output(),
+            meanwhile=lambda publisher=publisher, message=message: publisher.publish(message),
+        )
+
+    graph.wait_for(
+        lambda: joints and np.allclose(joints[-1].velocity, [0.1, -0.2, 0.3], atol=1e-3),
+        meanwhile=lambda: velocities.publish(Float64MultiArray(data=[0.3, 0.1, -0.2])),
+    )
+    graph.wait_for(lambda: np.allclose(joints[-1].velocity, 0, atol=1e-6))
+    graph.wait_for(lambda: truth and clock and odometry)
+    assert (odometry[-1].header.frame_id, odometry[-1].child_frame_id) == ("world", "platform")
+    assert (truth[-1].header.frame_id, truth[-1].inertia.m) == ("grasp", 5)
+    assert_ends_cleanly(bridge)
+
+
+def test_faults_and_a_killed_bridge_never_give_a_confident_wrong_mass(graph):
+    scenario = {"config": resource_path("config/orbital.yaml")}
+    estimates = graph.record(InertiaEstimate, "estimate")
+    nodes = [graph.start(name, **scenario) for name in ("estimator", "trajectory")]
+    faulty = [sys.executable, faulty_bridge.__file__, *ros_arguments(graph.namespace, scenario)]
+
+    bridge = graph.run(faulty)
+    graph.wait_for(lambda: estimates and seconds(estimates[-1]) > faulty_bridge.PUSH_AT + 3)
+    before_kill = estimates[-1]
+    bridge.child.kill()
+    graph.diagnosis("input", lambda status: "Stale" in status.message)
+    assert graph.fresh(estimates).inertia.m == pytest.approx(before_kill.inertia.m, rel=0.02)
+
+    graph.run(faulty)
+    graph.wait_for(lambda: 3.5 < seconds(estimates[-1]) < faulty_bridge.PUSH_AT)
+    confident = [e.inertia.m for e in estimates if e.state == InertiaEstimate.CONVERGED]
+    assert confident
+    assert confident == pytest.approx([10] * len(confident), rel=0.02)
+    for node in nodes:
+        assert_ends_cleanly(node)

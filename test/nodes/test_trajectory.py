@@ -1,0 +1,64 @@
+"""The trajectory node moves the bridge on request, and the command always comes back to zero."""
+
+from ros_support import require_ros
+
+require_ros()
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import TwistStamped
+from ros_graph import assert_ends_cleanly
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+
+from inertia_estimator.nodes.conversions import from_twist
+from inertia_estimator.resources import resource_path
+
+GROUND = resource_path("config/ground.yaml")
+COMMANDS = {
+    "twist": (TwistStamped, "ee_twist_command", lambda message: from_twist(message.twist)),
+    "joint_velocity": (Float64MultiArray, "joint_velocity_command", lambda message: message.data),
+}
+
+
+@pytest.mark.parametrize("command_type", COMMANDS)
+def test_stop_lost_joint_states_and_ctrl_c_each_zero_the_command(graph, command_type):
+    kind, topic, values_of = COMMANDS[command_type]
+    commands, joints = graph.record(kind, topic), graph.record(JointState, "joint_states")
+    node = graph.start(
+        "trajectory",
+        config=GROUND,
+        autostart=False,
+        within_limits=True,
+        command_type=command_type,
+        joint_state_timeout=2,  # a busy machine must not be what stops it
+    )
+
+    def speed():
+        return np.abs(values_of(commands[-1])).max() if commands else 0.0
+
+    def set_off():
+        graph.wait_for(lambda: graph.call("start").success)
+        graph.wait_for(lambda: speed() > 0.02 and np.abs(graph.fresh(joints).velocity).max() > 0.03)
+
+    refusal = graph.call("start")
+    assert not refusal.success
+    assert "joint state" in refusal.message.lower()
+    bridge = graph.start("bridge", config=GROUND)
+    graph.fresh(joints, 30)
+    assert not commands
+
+    set_off()
+    assert graph.call("stop").success
+    graph.wait_for(lambda: speed() == 0)
+
+    set_off()
+    bridge.child.kill()
+    graph.wait_for(lambda: speed() == 0)
+
+    bridge = graph.start("bridge", config=GROUND)
+    set_off()
+    assert_ends_cleanly(node)
+    graph.fresh(joints)
+    assert speed() == 0
+    assert_ends_cleanly(bridge)

@@ -1,0 +1,30 @@
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import inertia_estimator
+from inertia_estimator.nodes.main import NODES
+from inertia_estimator.resources import resource_path
+from inertia_estimator.settings.config import load_config
+from inertia_estimator.settings.motion import MotionSettings
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def test_the_manifest_and_the_package_have_one_version():
+    manifest = ElementTree.parse(ROOT / "package.xml")
+    assert manifest.findtext("version") == inertia_estimator.__version__
+
+
+def test_colcon_installs_a_program_for_every_node():
+    listed = re.search(r"foreach\(node ([\w ]+)\)", (ROOT / "CMakeLists.txt").read_text())
+    assert tuple(listed[1].split()) == NODES
+
+
+@pytest.mark.parametrize("robot", ["franka", "ur", "mocap_air_bearing"])
+def test_an_example_for_hardware_loads_and_moves_only_on_request_and_within_limits(robot):
+    motion = MotionSettings.pick(load_config(resource_path(f"config/{robot}.yaml")))
+    assert motion.within_limits
+    assert not motion.autostart
