@@ -1,0 +1,1 @@
+"""Finds the joint motion within the limits that makes the expected error smallest."""

@@ -1,0 +1,107 @@
+"""The expected error that the optimiser lowers: a quick form of the estimator's own.
+
+It has the estimator's unknowns, prior and rows. For speed, the rows are taken at single instants
+with independent noise, where the estimator averages them over overlapping windows.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.dynamics.inertia import Body, values_jacobian
+from inertia_estimator.estimation.calibrated.prior import Prior
+from inertia_estimator.estimation.calibrated.unknowns import Unknowns
+from inertia_estimator.estimation.calibrated.windows import RowBuilder
+from inertia_estimator.estimation.method import Problem
+from inertia_estimator.estimation.summary import body_scales
+from inertia_estimator.motion.design.fourier import Samples, Series
+from inertia_estimator.motion.design.reaction import Reaction
+from inertia_estimator.motion.design.terms import Term
+from inertia_estimator.signals.segment import PERIOD
+
+_STEP = 0.125  # s
+_TYPICAL_RATE = 4.5  # rad/s at which a motion's content lies: noise in speed, times this, is in q̈
+_REVERSAL_SPEED = 0.1  # rad/s; a sharper sign of the speed would make the cost rough
+# Mass, centre of mass and inertia count a third each.
+_WEIGHTS = np.array([1 / 3, *[1 / 9] * 3, *[1 / 18] * 6])
+
+
+@dataclass(frozen=True, eq=False)
+class Assumptions:
+    """What the error bars are worked out for. Noise is a sample's standard deviation at 100 Hz."""
+
+    target: Body
+    velocity_std: Array  # (6 + joints,), the base's twist first
+    effort_std: Array  # (joints,)
+
+
+class ExpectedError(Term):
+    """The weighted mean of the logarithms of the ten values' standard deviations."""
+
+    def __init__(self, series: Series, problem: Problem, given: Assumptions, periods: int) -> None:
+        super().__init__(series, _STEP, (0, 1, 2))
+        self._unknowns = unknowns = Unknowns(problem.model)
+        self._builder = RowBuilder(problem, unknowns)
+        self._reaction = Reaction(problem.model, problem.base, given.target)
+        self._nominal = np.zeros(unknowns.size)
+        self._nominal[unknowns.links] = problem.model.body_parameters.ravel()
+        self._nominal[unknowns.target] = given.target.parameters()
+        self._to_values = values_jacobian(given.target).T
+
+        root = Prior(problem, unknowns, tared=False).rows()[:, :-1]
+        scales = body_scales(given.target.mass, problem.settings.target_size)
+        root[unknowns.target, unknowns.target] = np.diag(1 / scales)
+        self._prior = root.T @ root
+
+        averaged = periods * self.step / PERIOD  # samples that each row stands for
+        self._acceleration_variance = (_TYPICAL_RATE * given.velocity_std) ** 2 / averaged
+        self._acceleration_variance[problem.held_axes] = 0.0
+        effort_variance = np.concatenate([np.zeros(6), given.effort_std**2])[self._builder.axes]
+        self._effort_covariance = np.diag(effort_variance / averaged + 1e-9)
+        self._last_mass: tuple[Array, Array, Array] | None = None
+
+    def features(self, samples: Samples) -> Array:
+        """Each instant's rows, and beside them their covariance."""
+        builder, unknowns = self._builder, self._unknowns
+        mass_matrix, covariance = self._mass_and_noise(samples.position)
+        states = self._reaction.states(samples, mass_matrix)
+        rows = builder.inertial_rows(builder.regressors.force(states))[..., :-1]
+        if len(builder.joints):
+            effort = rows[:, builder.joint_rows] @ self._nominal
+            direction = np.tanh(samples.velocity / _REVERSAL_SPEED)
+            terms = {
+                "viscous": samples.velocity,
+                "coulomb": direction,
+                "load": direction * np.abs(effort),
+                "offset": np.ones_like(effort),
+                "rotor": samples.acceleration,
+                "scale": -effort,
+            }
+            for name, values in terms.items():
+                rows[:, builder.joint_rows, unknowns.joint[name].start + builder.joints] = values
+        return np.concatenate([rows, covariance], axis=2)
+
+    def cost(self, features: Array) -> tuple[float, Array]:
+        size = self._unknowns.size
+        rows, covariance = features[..., :size], features[..., size:]
+        weighted = np.linalg.inv(covariance) @ rows
+        information = self._prior + rows.reshape(-1, size).T @ weighted.reshape(-1, size)
+        selection = np.zeros((size, 10))
+        selection[self._unknowns.target] = self._to_values
+        spread = cho_solve(cho_factor(information), selection)
+        variance = np.sum(selection * spread, axis=0)
+        spread *= np.sqrt(_WEIGHTS / variance)
+        reach = weighted @ spread
+        slope = np.concatenate([-reach @ spread.T, reach @ reach.transpose(0, 2, 1) / 2], axis=2)
+        return float(_WEIGHTS @ np.log(variance)) / 2, slope
+
+    def _mass_and_noise(self, position: Array) -> tuple[Array, Array]:
+        # Two thirds of a gradient's nudges leave the positions as they are.
+        if self._last_mass is None or not np.array_equal(self._last_mass[0], position):
+            mass_matrix = self._reaction.mass_matrix(position)
+            response = mass_matrix[:, self._builder.axes]
+            covariance = response * self._acceleration_variance @ response.transpose(0, 2, 1)
+            self._last_mass = position, mass_matrix, covariance + self._effort_covariance
+        return self._last_mass[1:]
