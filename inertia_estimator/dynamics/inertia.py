@@ -89,6 +89,15 @@ def is_physical(parameters: Array) -> bool:
     return bool(np.linalg.eigvalsh(pseudo_inertia(parameters)).min() > 0)
 
 
+def clip_to_physical(parameters: Array, least_ratio: float = 1e-9) -> Array:
+    """Raises the pseudo-inertia's eigenvalues to at least ``least_ratio`` of the largest."""
+    moments, axes = np.linalg.eigh(pseudo_inertia(parameters))
+    least = least_ratio * max(np.abs(moments).max(), 1e-12)
+    if moments[0] >= least:
+        return parameters
+    return from_pseudo_inertia((axes * np.maximum(moments, least)) @ axes.T)
+
+
 def logdet_divergence(parameters: Array, reference: Array) -> float:
     """D(L, L₀) = tr(L₀⁻¹ L) − log det(L₀⁻¹ L) − 4; infinite unless both are physical.
 

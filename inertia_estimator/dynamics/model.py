@@ -68,6 +68,20 @@ class RobotModel:
         self.grasp_to_hand = parameter_transform(grasp.placement.homogeneous)
         self.warnings = tuple(_impossible_links(robot))
 
+    def geometry(self) -> Array:
+        """One row a moving joint: its 3x4 pose in its parent, then its axis as a twist."""
+        model, data = self.pinocchio, self.pinocchio.createData()
+        neutral = pin.neutral(model)
+        return np.array(
+            [
+                [
+                    *model.jointPlacements[joint].homogeneous[:3].ravel(),
+                    *pin.computeJointJacobian(model, data, neutral, joint)[:, joint + 4],
+                ]
+                for joint in range(2, model.njoints)
+            ]
+        )
+
     def frame_to_root(self, link: str) -> Array:
         """The 4x4 pose in the root link of a link that is fixed to it."""
         model = self.pinocchio

@@ -60,20 +60,23 @@ class Regressors:
         hand = 10 * self._robot.hand
         return regressor[..., hand : hand + 10] @ self._robot.grasp_to_hand
 
-    def sensitivities(self, states: States, bodies: Array) -> tuple[Array, Array, Array]:
-        """M, dM/dt and ∂force/∂velocity at each state, for (bodies, 10) physical parameters."""
+    def sensitivities(self, states: States, bodies: Array) -> tuple[Array, Array]:
+        """∂force/∂acceleration (the mass matrix) and ∂force/∂velocity at each state.
+
+        ``bodies`` are (bodies, 10) dynamic parameters; they need not be physical.
+        """
         model, data = self._model, self._data
+        bodies = bodies.copy()
+        bodies[np.abs(bodies[:, 0]) < 1e-9, 0] = 1e-9  # Pinocchio divides by the mass
         for index, parameters in enumerate(bodies, start=1):
             model.inertias[index] = pin.Inertia.FromDynamicParameters(parameters)
-        mass, coriolis, by_velocity = np.empty((3, len(states.velocity), model.nv, model.nv))
+        mass, by_velocity = np.empty((2, len(states.velocity), model.nv, model.nv))
         for k, (q, v, a) in enumerate(zip(*self._with_mimics(states), strict=True)):
             _, by_velocity[k], mass[k] = pin.computeRNEADerivatives(model, data, q, v, a)
-            coriolis[k] = pin.computeCoriolisMatrix(model, data, q, v)
-        matrices = mass, coriolis + coriolis.transpose(0, 2, 1), by_velocity
         if self._has_mimics:
-            first, second, third = (self._spread.T @ matrix @ self._spread for matrix in matrices)
-            return first, second, third
-        return matrices
+            spread = self._spread
+            return spread.T @ mass @ spread, spread.T @ by_velocity @ spread
+        return mass, by_velocity
 
     def _evaluate(self, model: pin.Model, states: States) -> Array:
         regressor = np.empty((len(states.velocity), model.nv, 10 * (model.njoints - 1)))

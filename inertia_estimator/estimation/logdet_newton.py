@@ -74,14 +74,14 @@ def _descend(
         excess = -0.5 * float(gradient @ step) / alpha
         if not excess > 0:
             return theta, 0.0
-        if excess < 0.1:  # within Newton's quadratic region, where a full step stays physical
+        growth = np.concatenate(
+            [dsyev((step[body] @ basis).reshape(4, 4), 0)[0] for body, basis in whitened]
+        )
+        if excess < 0.1 and growth.min() > -0.5:  # Newton's region of quadratic convergence
             theta, excess = theta + step, 8 * excess**2
             if excess < tolerance:
                 break
             continue
-        growth = np.concatenate(
-            [dsyev((step[body] @ basis).reshape(4, 4), 0)[0] for body, basis in whitened]
-        )
         along = slope @ step / alpha, step @ hessian @ step / alpha
         theta = theta + _step_length(*along, growth) * step
     return theta, excess

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from inertia_estimator.arrays import Array
-from inertia_estimator.dynamics.model import RobotModel
+from inertia_estimator.dynamics.model import FREE_AXES, RobotModel
 from inertia_estimator.errors import InputError
 from inertia_estimator.settings.estimator import EstimatorSettings
 from inertia_estimator.signals.segment import Segment
@@ -42,6 +42,24 @@ class Problem:
     @property
     def gravity(self) -> float:
         return self.settings.gravity_on(self.base)
+
+    @property
+    def held_axes(self) -> list[int]:
+        """The axes along which the base cannot move."""
+        return [axis for axis in range(6) if axis not in FREE_AXES[self.base]]
+
+    @property
+    def row_axes(self) -> list[int]:
+        """Where the fitted rows stand among the base's six axes and the joints."""
+        joints = range(6, 6 + len(self.model.joint_names)) if self.force_rows else ()
+        return [*(FREE_AXES[self.base] if self.momentum_rows else ()), *joints]
+
+    @property
+    def effort_tolerance(self) -> float:
+        """Standard deviation of the effort's scale: efforts that need scaling are currents."""
+        if self.settings.effort_tolerance is not None:
+            return self.settings.effort_tolerance
+        return 0.03 if any(abs(scale) != 1 for scale in self.settings.effort_scale) else 0.002
 
 
 @dataclass(frozen=True, eq=False)

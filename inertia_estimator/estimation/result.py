@@ -32,6 +32,10 @@ class Estimate:
     odometry_delay_std: float | None = None
 
     @property
+    def body(self) -> Body:
+        return Body(self.mass, self.com, self.inertia)
+
+    @property
     def std(self) -> Body:
         """One standard deviation of ``mass``, ``com`` and ``inertia``, under those names."""
         return Body.from_values(np.sqrt(np.diag(self.covariance)))
@@ -40,7 +44,7 @@ class Estimate:
         """The object that ``--json`` prints."""
         return {
             "frame": self.frame,
-            **Body(self.mass, self.com, self.inertia).to_dict(),
+            **self.body.to_dict(),
             "std": self.std.to_dict(),
             "identified": dict(self.identified),
             "state": self.state,

@@ -1,0 +1,1 @@
+"""The default estimator, which allows for the errors of the robot itself; see docs/method.md."""

@@ -1,0 +1,45 @@
+"""Noticing that the hand holds something else."""
+
+from collections import deque
+
+import numpy as np
+from scipy.linalg.lapack import dposv
+
+from inertia_estimator.arrays import Array
+
+# A large change shows in half a second; a small one needs longer to stand out from the noise.
+_SPANS = (5, 30)  # windows
+# χ² that another target must explain, in units of the noise that is left. Chance alone passes 62
+# once in 10⁹ tests; the rest is room for the errors of real robots.
+_EVIDENCE = 150.0
+# A jolt is in a few windows, and a new target is in all: this share of them must bear it out.
+_PERSISTENCE = 0.8
+
+
+class ChangeDetector:
+    """Tests whether a different target would explain the recent residuals."""
+
+    def __init__(self) -> None:
+        self._grams: deque[Array] = deque(maxlen=max(_SPANS))
+
+    def update(self, target_columns: Array, residual: Array) -> int:
+        """Takes a window's whitened rows; returns how many windows show a change, or zero."""
+        rows = np.column_stack([target_columns, residual])
+        self._grams.append(rows.T @ rows)
+        misfits = [gram[-1, -1] for gram in self._grams]
+        for span in _SPANS:
+            excess = sum(misfits[-span:]) - 0.5 * span * len(rows)
+            if len(misfits) >= span and excess > _EVIDENCE and self._shows_change(span, len(rows)):
+                return span
+        return 0
+
+    def _shows_change(self, span: int, rows: int) -> bool:
+        grams = np.array(self._grams)[-span:]
+        total = grams.sum(axis=0)
+        information = total[:-1, :-1] + np.diag(1e-9 * np.diag(total)[:-1] + 1e-12)
+        _, shift, _ = dposv(information, total[:-1, -1])
+        # What the shift takes off each window's χ².
+        gains = 2 * grams[:, :-1, -1] @ shift - grams[:, :-1, :-1] @ shift @ shift
+        left = (total[-1, -1] - gains.sum()) / max(span * rows - 10, span)
+        persistent = np.mean(gains > 0.05 * gains.mean()) >= _PERSISTENCE
+        return bool(persistent and gains.sum() > _EVIDENCE * max(left, 1.0))

@@ -1,0 +1,170 @@
+"""The ``calibrated`` method: segments in, a fit out."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.errors import InputError
+from inertia_estimator.estimation.calibrated.change import ChangeDetector
+from inertia_estimator.estimation.calibrated.diagnosis import LEAST_WINDOWS, Diagnosis, diagnose
+from inertia_estimator.estimation.calibrated.knowledge import (
+    Calibration,
+    calibration_from,
+    without_target,
+)
+from inertia_estimator.estimation.calibrated.prediction import predict
+from inertia_estimator.estimation.calibrated.prior import Prior
+from inertia_estimator.estimation.calibrated.solution import Solution
+from inertia_estimator.estimation.calibrated.stillness import Stillness
+from inertia_estimator.estimation.calibrated.unknowns import Unknowns
+from inertia_estimator.estimation.calibrated.windows import Halves, RowBuilder, Window
+from inertia_estimator.estimation.method import Fit, Prediction, Problem
+from inertia_estimator.settings.estimator import MAX_ODOMETRY_DELAY
+from inertia_estimator.signals.segment import LENGTH, PERIOD, Segment
+
+_HOP = LENGTH * PERIOD  # s between windows
+_WINDOWS_PER_REST = 10  # more of one pose would only repeat its errors
+_RECENT = 20  # windows
+_FREEDOM_TO_TRUST = 8.0  # degrees of freedom behind each row's noise
+_FREEDOM_TO_WATCH = 4.0
+_CHANGE_MARGIN = 5  # windows before a change's evidence that may hold its beginning
+_LEAST_TARE = 20  # moving windows
+
+
+class Calibrated:
+    def __init__(self, problem: Problem, calibration: Calibration | None = None) -> None:
+        self._problem = problem
+        self._unknowns = unknowns = Unknowns(problem.model)
+        self._builder = RowBuilder(problem, unknowns)
+        self._stillness = Stillness(len(problem.model.joint_names))
+        self._tared = calibration is not None
+        self._hand_to_grasp = np.linalg.inv(problem.model.grasp_to_hand)
+        self._previous: Halves | None = None
+        self._number = 0
+        self._start_time: float | None = None
+        self._rejected = 0
+        self._change_note: tuple[str, ...] = ()
+        self._diagnosis = Diagnosis()
+        known = unknowns.empty_factor() if calibration is None else calibration.factor(unknowns)
+        prior = Prior(problem, unknowns, self._tared)
+        self._begin(Solution(self._builder, prior, known, problem.settings.odometry_delay))
+
+    def _begin(self, solution: Solution) -> None:
+        """Starts on a new target."""
+        self._solution = solution
+        self._detector = ChangeDetector()
+        self._recent: deque[Window] = deque(maxlen=_RECENT)  # those taken in, since the last jolt
+        self._verdicts: deque[bool] = deque([True, True], maxlen=_RECENT)
+        self._mean_square = np.zeros(len(self._builder.axes))
+        self._resting = self._moving = 0
+
+    def update(self, segment: Segment) -> Iterator[None]:
+        if self._start_time is None:
+            self._start_time = segment.time
+        solution, opening = self._solution, self._previous
+        closing = self._builder.halves(segment, self._stillness.update(segment), solution.delay)
+        self._previous = closing
+        self._number += 1
+        if opening is None or not segment.continues:
+            return
+        if opening.delay != solution.delay:
+            opening = self._builder.halves(opening.segment, opening.still, solution.delay)
+        window = Window(opening, closing, self._number)
+        yield
+        whitened, residual = solution.weigh(window)
+        yield
+        self._resting = self._resting + 1 if window.at_rest else 0
+        self._moving += not window.at_rest
+        likely = solution.add(window, whitened, only_if_odd=self._resting > _WINDOWS_PER_REST)
+        self._record(window, likely, residual)
+
+        rows = whitened.rows
+        if solution.freedom >= _FREEDOM_TO_WATCH:
+            left = rows[:, :-1] @ solution.x - rows[:, -1]
+            if span := self._detector.update(rows[:, self._unknowns.target], left):
+                self._start_again(span, segment.time - self._start_time)
+                return
+        if solution.is_due:
+            yield
+            self._refit()
+
+    def finish(self) -> None:
+        self._refit()
+
+    def fit(self) -> Fit:
+        solution, unknowns, base = self._solution, self._unknowns, len(self._builder.base_axes)
+        contradictions = self._diagnosis.contradictions
+        warnings = self._diagnosis.warnings + self._change_note
+        delay = None if self._problem.base == "fixed" else solution.estimated_delay()
+        if delay is not None and abs(delay[0]) - 3 * delay[1] > MAX_ODOMETRY_DELAY:
+            contradictions += (
+                f"Odometry and joint states are over {1e3 * MAX_ODOMETRY_DELAY:.0f} ms apart. "
+                "Synchronise their clocks.",
+            )
+        verdicts = self._verdicts
+        agrees = (verdicts[-1] or verdicts[-2]) and 2 * sum(verdicts) > len(verdicts)
+        if self._rejected > 2:
+            warnings += (
+                f"Rejected {self._rejected * _HOP:.1f} s of data that the model could not explain "
+                "(a push, a contact or a glitch).",
+            )
+        residual = np.sqrt(self._mean_square)
+        return Fit(
+            root=solution.factor[unknowns.target, unknowns.target],
+            projection=solution.factor[unknowns.target, -1],
+            hand=self._hand_to_grasp @ unknowns.links_of(solution.x)[self._problem.model.hand],
+            trusted=agrees and solution.freedom >= _FREEDOM_TO_TRUST,
+            contradictions=contradictions,
+            warnings=warnings,
+            effort_residual=residual[base:],
+            momentum_residual=residual[:base] * _HOP,
+            delay=delay,
+        )
+
+    def prediction(self) -> Prediction | None:
+        if not self._recent:
+            return None
+        return predict(self._builder, list(self._recent), self._solution.x)
+
+    def tare(self) -> Calibration:
+        """What the data so far say of the robot, given that its hand was empty."""
+        if self._moving < _LEAST_TARE:
+            raise InputError(
+                f"A tare needs at least {_LEAST_TARE * _HOP:.0f} s of motion with an empty hand, "
+                f"and there were {self._moving * _HOP:.1f} s."
+            )
+        data = self._refit()
+        if self._diagnosis.spoils_tare:
+            raise InputError(f"Cannot tare. {self._diagnosis.contradictions[0]}")
+        return calibration_from(data, self._solution.x, self._unknowns, self._solution.prior)
+
+    def _record(self, window: Window, likely: bool, residual: Array) -> None:
+        self._verdicts.append(likely)
+        if not likely:
+            self._rejected += 1
+            return
+        if self._recent and self._recent[-1].number != window.number - 1:
+            self._recent.clear()
+        self._recent.append(window)
+        self._mean_square += (residual**2 - self._mean_square) / min(len(self._verdicts) - 2, 10)
+
+    def _refit(self) -> Array:
+        solution = self._solution
+        data = solution.refit()
+        seen, solution.last_refit = solution.last_refit, None
+        if seen is not None and len(seen.windows) >= LEAST_WINDOWS:
+            widening = solution.prior.widening["links"]
+            self._diagnosis = diagnose(self._builder, seen, widening, self._tared)
+        return data
+
+    def _start_again(self, span: int, time: float) -> None:
+        old = self._solution
+        del old.windows[-span - _CHANGE_MARGIN :]
+        if self._moving < _LEAST_TARE + span:
+            old.windows.clear()  # too few to tell their noise, and perhaps of the grasp itself
+        known = without_target(old.refit(), self._unknowns, old.prior)
+        self._rejected -= list(self._verdicts)[-span - _CHANGE_MARGIN :].count(False)
+        self._change_note = (f"The target changed after {time:.1f} s; the estimate began again.",)
+        self._begin(Solution(self._builder, old.prior, known, old.delay))

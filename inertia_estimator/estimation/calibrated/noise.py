@@ -1,0 +1,98 @@
+"""The noise of a window's rows, and the whitening that takes its correlations out.
+
+Three things make it up. Velocity noise reaches all rows together, through the mass matrix and the
+Coriolis terms. Effort noise reaches its own row. Both are measured in the raw signals. The
+*excess* is whatever else the fit leaves in a row: friction errors, flexure, forces on the base.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.estimation.calibrated.windows import RATE_WEIGHTS, WEIGHTS
+
+# Velocity noise cancels between windows only as far as the mass matrix is constant across one.
+_UNCANCELLED_SHARE = 0.02
+_ROUNDING_SHARE = 1e-10
+
+_KERNELS = np.array([RATE_WEIGHTS, WEIGHTS])  # (averaged acceleration or speed, half, sample)
+_SAME_WINDOW = np.einsum("ahs,ahs->a", _KERNELS, _KERNELS) * [1 + _UNCANCELLED_SHARE, 1]
+_PREVIOUS_WINDOW = _KERNELS[:, 0] @ _KERNELS[:, 1].T
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """Variances. A *response* is [∂rows/∂acceleration, ∂rows/∂velocity], (k, rows, 2 axes)."""
+
+    velocity: Array  # (6 + joints,), of one sample
+    effort: Array  # (rows,), of one sample; zero in the base's rows
+    excess: Array  # (rows,), of one window
+
+    @cached_property
+    def averaged(self) -> Array:
+        """Variance of a window's accelerations, then of its velocities."""
+        return np.kron(_SAME_WINDOW, self.velocity)
+
+    @cached_property
+    def _shared(self) -> Array:
+        return np.kron(_PREVIOUS_WINDOW, np.diag(self.velocity))
+
+    def covariance(self, response: Array, friction: Array) -> Array:
+        """Of each window's rows; ``friction`` is the (k, rows) variance of the friction law."""
+        covariance = (response * self.averaged) @ response.transpose(0, 2, 1)
+        diagonal = np.einsum("kii->ki", covariance)
+        diagonal *= 1 + _ROUNDING_SHARE
+        diagonal += _SAME_WINDOW[1] * self.effort + self.excess + friction
+        return covariance
+
+    def with_previous(self, response: Array, previous_response: Array) -> Array:
+        """Covariance of a window's rows with those of the window before it."""
+        shared = response @ self._shared @ previous_response.T
+        shared.flat[:: len(shared) + 1] += _PREVIOUS_WINDOW[1, 1] * self.effort
+        return shared
+
+
+@dataclass(frozen=True, eq=False)
+class Whitened:
+    """One step of the block Cholesky factorisation of all windows' tridiagonal covariance."""
+
+    number: int  # of the window
+    response: Array
+    inverse_root: Array  # L⁻¹ of the diagonal block
+    coupling: Array | None  # the block to its left; None where the chain starts anew
+    rows: Array  # [A | b] with unit, independent noise
+
+
+def whiten(
+    noise: Noise,
+    number: int,
+    rows: Array,
+    response: Array,
+    covariance: Array,
+    previous: Whitened | None,
+) -> Whitened:
+    """A window's rows, less what they share with the previous window taken in."""
+    if previous is not None and previous.number == number - 1:
+        coupling = noise.with_previous(response, previous.response) @ previous.inverse_root.T
+        root, failed = dpotrf(covariance - coupling @ coupling.T, lower=True)
+        if not failed:
+            inverse = dtrtri(root, lower=True)[0]
+            fresh = rows - coupling @ previous.rows
+            return Whitened(number, response, inverse, coupling, inverse @ fresh)
+    inverse = dtrtri(dpotrf(covariance, lower=True)[0], lower=True)[0]
+    return Whitened(number, response, inverse, None, inverse @ rows)
+
+
+def weighted_residuals(chain: Sequence[Whitened], whitened: Array) -> Array:
+    """Σ⁻¹ r for each of several series, from their whitened residuals (k, rows, series)."""
+    weighted = np.empty_like(whitened)
+    carried: Array | float = 0.0
+    for k in range(len(chain) - 1, -1, -1):
+        step = chain[k]
+        weighted[k] = step.inverse_root.T @ (whitened[k] - carried)
+        carried = 0.0 if step.coupling is None else step.coupling.T @ weighted[k]
+    return weighted

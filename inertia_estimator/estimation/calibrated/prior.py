@@ -1,0 +1,118 @@
+"""What is believed of the robot before any data, and how that widens when the data disagree."""
+
+import numpy as np
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.dynamics.inertia import Body, values_jacobian
+from inertia_estimator.estimation.calibrated.factor import absorb, solve
+from inertia_estimator.estimation.calibrated.unknowns import Unknowns
+from inertia_estimator.estimation.method import Problem
+from inertia_estimator.estimation.summary import body_scales
+
+_BOUND_TO_STD = 3**-0.5  # of a uniform distribution
+_LEAST_LINK_MASS = 0.05  # kg: a link that the URDF leaves massless is uncertain all the same
+_LEAST_LINK_RADIUS = 0.02  # m
+_TARED_HAND_MASS = 10.0  # kg that a tare may find on the hand, beyond the URDF
+_NO_PRIOR = 1e-5  # keeps the factor invertible, and says nothing of the target
+_EFFORT_LAG = 0.005  # s
+_ODOMETRY_DELAY = 0.03  # s
+_TILT = 0.02  # m/s², or 2 mrad
+_DRAG_RATE = 0.02  # 1/s
+_LOAD_FRICTION = 0.02
+# Standard deviations as fractions of the joint's effort limit, in SI units.
+_SHARE_OF_LIMIT = {"viscous": 0.02, "coulomb": 0.02, "creep": 0.01, "offset": 0.01, "rotor": 0.005}
+_PSEUDO_COUNT = 2.0  # how many observations the stated tolerance is worth
+_MAX_WIDENING = 1e3
+_MAX_ROUNDS = 8
+
+
+def effort_scales(problem: Problem) -> Array:
+    """A typical size for each joint's effort: its limit, where the URDF gives a credible one."""
+    limits = problem.model.limits.effort
+    return np.where(np.isfinite(limits), np.clip(limits, 0.5, 1e4), 100.0)
+
+
+class Prior:
+    """Zero-mean Gaussian. Each group of unknowns is widened by its own factor, never narrowed."""
+
+    def __init__(self, problem: Problem, unknowns: Unknowns, tared: bool) -> None:
+        self._root = _stated_root(problem, unknowns, tared)
+        index = np.arange(unknowns.size)
+        links = index[unknowns.links]
+        self._groups = {
+            "links": np.setdiff1d(links, index[unknowns.hand]) if tared else links,
+            "table": np.concatenate([index[unknowns.tilt], index[unknowns.drag]]),
+            **{term: index[where] for term, where in unknowns.joint.items() if term != "scale"},
+        }
+        self.widening = dict.fromkeys(self._groups, 1.0)
+
+    def rows(self) -> Array:
+        """The prior as whitened rows [A | 0]."""
+        rows = np.hstack([self._root, np.zeros((len(self._root), 1))])
+        for name, members in self._groups.items():
+            rows[members] /= self.widening[name]
+        return rows
+
+    def posterior(self, data: Array) -> Array:
+        """The factor of data and prior, with each group as wide as the data make most likely.
+
+        MacKay's fixed point: the variance of a group is the squared size of its estimate, over the
+        number of its unknowns that the data determine.
+        """
+        for _ in range(_MAX_ROUNDS):
+            rows = self.rows()
+            factor = absorb(data, rows)
+            estimate = rows[:, :-1] @ solve(factor, factor[:-1, -1])
+            determined = 1 - np.sum(solve(factor, rows[:, :-1].T, transposed=True) ** 2, axis=0)
+            settled = True
+            for name, members in self._groups.items():
+                old = self.widening[name]
+                variance = (old**2 * np.sum(estimate[members] ** 2) + _PSEUDO_COUNT) / (
+                    max(determined[members].sum(), 0.0) + _PSEUDO_COUNT
+                )
+                self.widening[name] = float(np.clip(np.sqrt(variance), 1.0, _MAX_WIDENING))
+                settled &= 0.85 < self.widening[name] / old < 1.15
+            if settled:
+                break
+        return factor
+
+
+def _stated_root(problem: Problem, unknowns: Unknowns, tared: bool) -> Array:
+    model, settings = problem.model, problem.settings
+    std = np.full(unknowns.size, 1 / _NO_PRIOR)
+    for term, share in _SHARE_OF_LIMIT.items():
+        std[unknowns.joint[term]] = share * effort_scales(problem)
+    std[unknowns.joint["load"]] = _LOAD_FRICTION
+    std[unknowns.effort_lag] = _EFFORT_LAG
+    std[unknowns.delay] = _ODOMETRY_DELAY
+    std[unknowns.tilt] = _TILT
+    mass = max(model.body_parameters[:, 0].sum(), 1.0)
+    std[unknowns.drag] = _DRAG_RATE * mass * np.array([1.0, 0.1])
+    root = np.diag(1 / std)
+
+    # Half of the effort scale's variance is common to all joints, as when one method found them.
+    joints = len(model.joint_names)
+    covariance = problem.effort_tolerance**2 * (np.eye(joints) + 1) / 2
+    root[unknowns.joint["scale"], unknowns.joint["scale"]] = np.linalg.inv(
+        np.linalg.cholesky(covariance)
+    )
+    for index, parameters in enumerate(model.body_parameters):
+        link = slice(10 * index, 10 * index + 10)
+        root[link, link] = _link_root(parameters, settings.mass_tolerance, settings.com_tolerance)
+    if tared:
+        scales = body_scales(_TARED_HAND_MASS, settings.target_size)
+        root[unknowns.hand, unknowns.hand] = np.diag(1 / scales)
+    return root
+
+
+def _link_root(parameters: Array, mass_tolerance: float, com_tolerance: float) -> Array:
+    """Mass, centre of mass and inertia about it err independently."""
+    nominal = Body.from_parameters(parameters)
+    mass = max(nominal.mass, _LEAST_LINK_MASS)
+    # The largest moment sets the scale of all six entries, as the principal axes may be turned.
+    moment = max(np.abs(np.linalg.eigvalsh(nominal.inertia)).max(), mass * _LEAST_LINK_RADIUS**2)
+    bounds = Body(
+        mass_tolerance * mass, np.full(3, com_tolerance), np.full((3, 3), mass_tolerance * moment)
+    )
+    jacobian = values_jacobian(Body(mass, nominal.com, nominal.inertia))
+    return jacobian / (_BOUND_TO_STD * bounds.values()[:, None])

@@ -1,0 +1,44 @@
+"""Telling rest from motion, so that sensor noise is never taken for excitation."""
+
+import numpy as np
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.signals.segment import BASE_MARGIN, LENGTH, PERIOD, Segment
+
+_QUIET_SEGMENTS = 3  # a joint that only reverses is not quiet for this long
+_MEAN_SIGMAS = 4.5
+_POWER_RATIO = 5.0
+_MEMORY = 50  # segments over which the noise is averaged
+_NEGLIGIBLE_VARIANCE = 1e-16  # (rad/s)²
+
+
+class Stillness:
+    def __init__(self, joints: int) -> None:
+        self._variance = np.zeros(6 + joints)
+        self._quiet_for = np.full(6 + joints, _QUIET_SEGMENTS)
+        self._count = 0
+
+    def update(self, segment: Segment) -> Array:
+        """Which velocities (base, then joints) are noise alone in this segment."""
+        self._count = min(self._count + 1, _MEMORY)
+        self._variance += (segment.velocity_variance - self._variance) / self._count
+        velocity = np.zeros((LENGTH, len(self._variance)))
+        velocity[:, 6:] = segment.velocity
+        if segment.base is not None:
+            velocity[:, :6] = segment.base[BASE_MARGIN:-BASE_MARGIN, 7:]
+
+        steps = velocity[1:] - velocity[:-1]
+        variance = np.maximum(self._variance, (steps * steps).sum(axis=0) / (2 * len(steps)))
+        variance += _NEGLIGIBLE_VARIANCE
+        quiet = (velocity.sum(axis=0) ** 2 < _MEAN_SIGMAS**2 * LENGTH * variance) & (
+            (velocity * velocity).sum(axis=0) < _POWER_RATIO * LENGTH * variance
+        )
+        # Filtered velocities wander by more than their measured noise; the positions do not.
+        travel = segment.position - segment.position[0]
+        quiet[6:] |= (travel * travel).max(axis=0) < self._variance[6:] * PERIOD**2
+
+        self._quiet_for = (self._quiet_for + 1) * quiet
+        still = self._quiet_for >= _QUIET_SEGMENTS
+        if not still[6:].all():
+            still[:6] = False  # a heavy base answers the arm with motion below its sensor's noise
+        return still

@@ -1,0 +1,182 @@
+"""From what a method has learnt to a result: a physical body, its error bars and the state."""
+
+import numpy as np
+from scipy.linalg.lapack import dtpqrt, dtrtri
+
+from inertia_estimator.arrays import Array
+from inertia_estimator.dynamics.inertia import NAMES, Body, clip_to_physical, values_jacobian
+from inertia_estimator.dynamics.regressors import Regressors, States
+from inertia_estimator.estimation.logdet_newton import minimise
+from inertia_estimator.estimation.method import Fit, Problem
+from inertia_estimator.estimation.result import Estimate, State
+from inertia_estimator.settings.estimator import EstimatorSettings
+
+UNKNOWN_MASS = 1e3  # kg: the standard deviation of a mass that nothing has revealed
+_GUESSED_MASS = 1.0  # kg, shown until then
+# Weight of the log-det term. A moment that the data put at zero is moved to 0.7 σ, near the mean
+# of the half of its Gaussian that is physical; one that is well known hardly moves.
+_ALPHA = 0.5
+_SIGNIFICANT = 3.0  # σ
+_IMPOSSIBLE_MISFIT = 60.0  # χ² of the nearest physical body; ten degrees of freedom at most
+# Standard deviations under which a value is identified: of the mass, of target_size, and of the
+# largest identified moment of inertia.
+_IDENTIFIED_MASS, _IDENTIFIED_COM, _IDENTIFIED_INERTIA = 0.1, 0.05, 0.2
+_CONVERGED_MASS, _CONVERGED_COM = 0.01, 0.02
+_MOMENTS = [NAMES.index(name) for name in ("ixx", "iyy", "izz")]
+_POWERS_OF_LENGTH = np.array([0, 1, 1, 1, 2, 2, 2, 2, 2, 2])
+
+
+def body_scales(mass: float, size: float) -> Array:
+    """How large each dynamic parameter of a body of that mass and size can be expected to be."""
+    return mass * size**_POWERS_OF_LENGTH
+
+
+def value_covariance(root: Array, body: Body, size: float) -> Array:
+    """Of the physical values. What the data leave open is as uncertain as the body is large."""
+    mass_std = np.linalg.norm(_gaussian(root, body_scales(UNKNOWN_MASS, size))[0])
+    return _bounded_covariance(root, body, float(mass_std), size)
+
+
+def waiting_estimate(settings: EstimatorSettings) -> Estimate:
+    """The result before any data."""
+    body = _ball(_GUESSED_MASS, np.zeros(3), settings.target_size)
+    covariance = value_covariance(np.zeros((10, 10)), body, settings.target_size)
+    identified = dict.fromkeys(NAMES, False)
+    return Estimate(
+        settings.frame, body.mass, body.com, body.inertia, covariance, identified, "waiting"
+    )
+
+
+class Summariser:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._size = problem.settings.target_size
+        self._revealable = _revealable(problem)
+        self._last: Array | None = None  # Newton's method starts from here
+
+    def target(self, fit: Fit) -> Array:
+        """The method's own dynamic parameters of the target, where it has any, else ours."""
+        if fit.target is not None:
+            return fit.target
+        return self.estimate(fit).body.parameters()
+
+    def estimate(self, fit: Fit) -> Estimate:
+        # A prior this wide adds nothing, so whatever is narrow here was revealed by the data.
+        spread = _gaussian(fit.root, body_scales(UNKNOWN_MASS, self._size))
+        mean = spread @ (spread.T @ (fit.root.T @ fit.projection))
+        mass, mass_std = float(mean[0]), float(np.linalg.norm(spread[0]))
+        contradictions, warnings = list(fit.contradictions), list(fit.warnings)
+        identified, converged, lag = np.zeros(10, bool), False, np.zeros((10, 1))
+
+        if mass > _SIGNIFICANT * mass_std:
+            parameters = self._physical(fit, mass)
+            body = Body.from_parameters(parameters)
+            jacobian = values_jacobian(body)
+            if fit.target is not None:
+                # A strong regulariser holds the value back from where the data put it.
+                pull = fit.root.T @ (fit.root @ parameters - fit.projection)
+                lag = jacobian @ spread @ spread.T @ pull[:, None]
+            std = np.linalg.norm(np.hstack([jacobian @ spread, lag]), axis=1)
+            identified, converged = self._judge(body, std)
+            misfit = np.sum((fit.root @ (parameters - mean)) ** 2)
+            if fit.target is None and misfit > _IMPOSSIBLE_MISFIT:
+                contradictions.append(
+                    "No physical body explains the data. Check the grasp frame, the hand in the "
+                    "URDF and that the target is held rigidly, or tare with an empty hand."
+                )
+        else:
+            # The log-det term's answer for the mass alone: positive, and within the error bar.
+            least = (mass + np.hypot(mass, 2 * np.sqrt(_ALPHA) * mass_std)) / 2
+            shown = min(least, max(mass, _GUESSED_MASS))
+            body = _ball(max(float(shown), 1e-9), np.zeros(3), self._size)
+            if mass < -_SIGNIFICANT * mass_std and fit.trusted:
+                contradictions.append(
+                    f"The robot is lighter than its URDF or tare, by {-mass:.3g} ± {mass_std:.2g} "
+                    "kg at the hand. Check that the hand in the URDF is the one mounted."
+                )
+            elif mass_std < _GUESSED_MASS and fit.trusted:
+                warnings.append(
+                    f"No target is found: the hand holds {mass:.2g} ± {mass_std:.2g} kg."
+                )
+
+        state: State = "converged" if converged and fit.trusted else "estimating"
+        if contradictions:
+            state, identified = "inconsistent", np.zeros(10, bool)
+        delay, delay_std = fit.delay or (None, None)
+        return Estimate(
+            frame=self._problem.settings.frame,
+            mass=body.mass,
+            com=body.com,
+            inertia=body.inertia,
+            covariance=_bounded_covariance(fit.root, body, mass_std, self._size) + lag @ lag.T,
+            identified=dict(zip(NAMES, identified.tolist(), strict=True)),
+            state=state,
+            warnings=(*contradictions, *warnings),
+            effort_residual=fit.effort_residual,
+            momentum_residual=fit.momentum_residual,
+            odometry_delay=delay,
+            odometry_delay_std=delay_std,
+        )
+
+    def _physical(self, fit: Fit, mass: float) -> Array:
+        if fit.target is not None:
+            return clip_to_physical(fit.target)
+        # The weak prior is a ball of the data's own mass and centre, so it pulls on neither.
+        hessian, linear = fit.root.T @ fit.root, fit.root.T @ fit.projection
+        spread = _gaussian(fit.root, _credible_scales(mass, self._size))
+        prior = _ball(mass, spread[1:4] @ (spread.T @ linear) / mass, self._size).parameters()
+        start = prior if self._last is None else self._last
+        self._last = clip_to_physical(minimise(hessian, linear, _ALPHA, prior[None], start, 1e-2))
+        return self._last
+
+    def _judge(self, body: Body, std: Array) -> tuple[Array, bool]:
+        """Which values the data alone have identified, and whether that is all there is to do."""
+        moments = body.values()[_MOMENTS]
+        moment = moments[std[_MOMENTS] < _IDENTIFIED_INERTIA * moments].max(initial=0.0)
+        wanted = np.full(10, _IDENTIFIED_INERTIA * moment)
+        wanted[0], wanted[1:4] = _IDENTIFIED_MASS * body.mass, _IDENTIFIED_COM * self._size
+        # Of the inertia, converged asks only that the motion has borne on every entry: a real arm
+        # may never resolve that of a compact target.
+        enough = body_scales(body.mass, self._size)
+        enough[0] *= max(_CONVERGED_MASS, 1.2 * self._problem.effort_tolerance)
+        enough[1:4] = _CONVERGED_COM * self._size
+        converged = self._revealable[0] and bool((std < enough)[self._revealable].all())
+        return (std < wanted) & self._revealable, converged
+
+
+def _ball(mass: float, com: Array, size: float) -> Body:
+    return Body(mass, com, 0.1 * mass * size**2 * np.eye(3))
+
+
+def _credible_scales(mass: float, size: float) -> Array:
+    scales = body_scales(mass, size)
+    scales[0] = UNKNOWN_MASS
+    return scales
+
+
+def _gaussian(root: Array, scales: Array) -> Array:
+    """S with covariance S Sᵀ, for the data and a zero-mean prior of these standard deviations."""
+    return dtrtri(dtpqrt(0, 10, np.diag(1 / scales), root)[0])[0]
+
+
+def _bounded_covariance(root: Array, body: Body, mass_std: float, size: float) -> Array:
+    mass = max(body.mass, mass_std)
+    spread = values_jacobian(body) @ _gaussian(root, _credible_scales(mass, size))
+    # The centre of a mass that may be nothing is anywhere in the target, not kilometres away.
+    spread[1:4] /= np.maximum(np.linalg.norm(spread[1:4], axis=1, keepdims=True) / size, 1.0)
+    return spread @ spread.T
+
+
+def _revealable(problem: Problem) -> Array:
+    """Which physical values some motion of this robot could reveal, from its structure alone."""
+    joints, count = len(problem.model.joint_names), 40
+    random = np.random.default_rng(0)
+    states = States.on_fixed_base(*random.normal(size=(3, count, joints)))
+    states.velocity[:, :6], states.acceleration[:, :6] = random.normal(size=(2, count, 6))
+    states.velocity[:, problem.held_axes] = states.acceleration[:, problem.held_axes] = 0.0
+    regressors = Regressors(problem.model, problem.gravity)
+    root = regressors.of_target(regressors.force(states))[:, problem.row_axes].reshape(-1, 10)
+    body = _ball(1.0, random.normal(size=3), 1.0)
+    # Revealable values end near 1e-3, and hidden ones near the prior's 1.
+    spread = values_jacobian(body) @ _gaussian(1e3 * root, np.ones(10))
+    return np.linalg.norm(spread, axis=1) < 0.05
