@@ -8,8 +8,6 @@ from multiprocessing import get_context
 from signal import SIG_IGN, SIGINT, signal
 from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
-
 Result = TypeVar("Result")
 
 _LOG_INTERVAL = 10.0  # s between progress lines where they cannot overwrite each other
@@ -46,12 +44,6 @@ def _map(function: Callable[[Any], Result], tasks: Sequence[Any], jobs: int) -> 
     if jobs <= 1:
         yield from map(function, tasks)
         return
-    with get_context("spawn").Pool(jobs, _start_worker) as pool:
+    # Workers ignore Ctrl-C: the parent ends the pool. They inherit the command's one BLAS thread.
+    with get_context("spawn").Pool(jobs, signal, (SIGINT, SIG_IGN)) as pool:
         yield from pool.imap(function, tasks)
-
-
-def _start_worker() -> None:
-    signal(SIGINT, SIG_IGN)  # the parent ends the pool
-    import scipy.linalg  # noqa: F401  (the limit holds only for libraries that are loaded)
-
-    threadpool_limits(1)

@@ -1,0 +1,1 @@
+"""The cases of the paper by Uchida et al., reproduced and compared."""

@@ -1,0 +1,148 @@
+"""``inertia-estimator benchmark``: the figures that the manual quotes."""
+
+import argparse
+import os
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from inertia_estimator.cli.options import add_command
+from inertia_estimator.errors import InputError
+
+_INSTALL = 'In the project\'s folder, run: pip install ".[benchmark]"'
+
+
+def add_parser(subparsers: Any) -> None:
+    summary = "Measure accuracy, error bars, speed and motion in simulation."
+    parser = subparsers.add_parser(
+        "benchmark",
+        help=summary,
+        description=summary,
+        epilog="example:\n  inertia-estimator benchmark paper --seeds 2",
+    )
+    benchmarks = parser.add_subparsers(title="benchmarks", metavar="NAME", required=True)
+
+    def add(name: str, summary: str, options: str, run: Any) -> argparse.ArgumentParser:
+        example = f"inertia-estimator benchmark {name} {options}"
+        return add_command(benchmarks, name, summary, example, run)
+
+    paper = add("paper", "The paper's twelve cases, for every method.", "--seeds 2", _paper)
+    _add_repeats(paper, "--seeds", 20, "Draws of noise and model error for each case.")
+    paper.add_argument(
+        "--figures",
+        metavar="FOLDER",
+        type=Path,
+        default=Path("benchmark-figures"),
+        help="Where the four figures go. Default: %(default)s.",
+    )
+
+    coverage = add("coverage", "Whether the error bars are true.", "--trials 20", _coverage)
+    _add_repeats(coverage, "--trials", 400, "Random robots, each with its target.")
+
+    speed = add("speed", "Cost and memory, beside two offline fits.", "--minutes 2", _speed)
+    speed.add_argument(
+        "--minutes",
+        metavar="N",
+        type=_whole_number(1, 1440),
+        default=60,
+        help="Length of the data. Default: %(default)s.",
+    )
+    speed.add_argument(
+        "--data",
+        metavar="FOLDER",
+        type=Path,
+        help="Compare on these recordings too: synthetic/NAME/ (robot.urdf, log.csv, truth.json) "
+        "and ur10e/ (ur10e.urdf, loaded.csv, empty.csv).",
+    )
+
+    motion = add("motion", "Limits and worth of the designed motion.", "--seeds 2", _motion)
+    _add_repeats(motion, "--seeds", 20, "Draws of noise, model error and target for each robot.")
+
+
+def _add_repeats(parser: argparse.ArgumentParser, flag: str, default: int, text: str) -> None:
+    options = (
+        (flag, "count", 1, default, f"{text} Default: {default}."),
+        ("--first-seed", "first_seed", 0, 0, "Where the seeds start. Default: 0."),
+        ("--jobs", "jobs", 0, 0, "Processes to run at once. Default: one for each core."),
+    )
+    for name, dest, least, value, doc in options:
+        kind = _whole_number(least, 10**6)
+        parser.add_argument(name, dest=dest, metavar="N", type=kind, default=value, help=doc)
+
+
+def _whole_number(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and least <= float(text) <= most):
+            raise argparse.ArgumentTypeError(f"must be a whole number from {least} to {most}")
+        return int(text)
+
+    return parse
+
+
+def _seeds(arguments: argparse.Namespace) -> range:
+    return range(arguments.first_seed, arguments.first_seed + arguments.count)
+
+
+def _paper(arguments: argparse.Namespace) -> Any:
+    from inertia_estimator.benchmarks.paper import report, whole_robot
+    from inertia_estimator.benchmarks.paper.cases import CASES
+    from inertia_estimator.benchmarks.paper.scores import simulate_all
+
+    seeds, jobs = _seeds(arguments), arguments.jobs
+    folder = _writable_folder(arguments.figures) if find_spec("matplotlib") else None
+    runs = simulate_all(CASES, jobs)
+    rows = report.compare(CASES, runs, seeds, jobs)
+    print(report.tables(rows), flush=True)
+    errors = whole_robot.table(whole_robot.run(seeds, jobs))
+    print(f"\nRMS effort error on an unseen motion, in N m:\n\n{errors}\n", flush=True)
+    if folder is None:
+        print(f"No figures were drawn: they need matplotlib. {_INSTALL}")
+    else:
+        from inertia_estimator.benchmarks.paper.figures import draw
+
+        print("Figures:", *draw(runs, seeds[0], folder, jobs), sep="\n  ")
+    return rows
+
+
+def _writable_folder(path: Path) -> Path:
+    folder = path.expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {path}: {error.strerror}.") from error
+    if not os.access(folder, os.W_OK):
+        raise InputError(f"The folder {path} is read-only. Choose another with --figures.")
+    return folder
+
+
+def _coverage(arguments: argparse.Namespace) -> Any:
+    from inertia_estimator.benchmarks import coverage, revealed
+
+    result = coverage.run(_seeds(arguments), arguments.jobs)
+    print(coverage.table(result), flush=True)
+    poor = revealed.run(arguments.first_seed)
+    print(f"\nMotions that cannot reveal everything:\n\n{revealed.table(poor)}")
+    return {**result, "poor_motions": poor}
+
+
+def _speed(arguments: argparse.Namespace) -> Any:
+    from inertia_estimator.benchmarks import speed
+    from inertia_estimator.benchmarks.rivals import compare, recordings
+
+    supplied = recordings.supplied(arguments.data.expanduser()) if arguments.data else []
+    result = speed.run(arguments.minutes)
+    print(speed.table(result), flush=True)
+    rows = compare.run([*recordings.simulated(), *supplied])
+    print(f"\n{compare.table(rows)}")
+    if absent := compare.absent():
+        print(f"\nNot installed, so not compared: {' and '.join(absent)}. {_INSTALL}")
+    return {**result, "comparison": rows, "absent": absent}
+
+
+def _motion(arguments: argparse.Namespace) -> Any:
+    from inertia_estimator.benchmarks import motion
+
+    result = motion.run(_seeds(arguments), arguments.jobs)
+    print(motion.table(result))
+    return result
