@@ -21,11 +21,17 @@ _SLOW_SIGMAS = 2.0
 
 
 def revise_excess(
-    excess: Array, chain: Sequence[Whitened], rows: Array, factor: Array, earlier: Array
+    excess: Array,
+    chain: Sequence[Whitened],
+    moving: Array,
+    rows: Array,
+    factor: Array,
+    earlier: Array,
 ) -> tuple[Array, Array, Array]:
     """The revised excess; the residuals' power over its expected value; their degrees of freedom.
 
     ``rows`` are the chain's rows stacked, and ``factor`` holds them and the ``earlier`` rows.
+    Only the ``moving`` windows count: a robot at rest shows few of its errors.
     """
     design = rows[:, :-1]
     random = np.random.default_rng(0)  # the same data always give the same estimate
@@ -34,11 +40,11 @@ def revise_excess(
     projections = np.column_stack([factor[:-1, -1], solve(factor, pull, transposed=True)])
     residuals = np.column_stack([rows[:, -1], probes]) - design @ solve(factor, projections)
     residuals = residuals.reshape(len(chain), len(excess), -1)
-    freedom = np.mean(residuals[..., 1:] ** 2, axis=2).sum(axis=0)
+    freedom = np.mean(residuals[moving, :, 1:] ** 2, axis=2).sum(axis=0)
 
-    weighted = weighted_residuals(chain, residuals)
+    weighted = weighted_residuals(chain, residuals)[moving]
     ratio, expected = _power_ratio(weighted)
-    if len(chain) > 2 * _SLOW_WINDOWS:
+    if len(weighted) > 2 * _SLOW_WINDOWS:
         total = np.cumsum(weighted, axis=0)
         slow_ratio, _ = _power_ratio(total[_SLOW_WINDOWS:] - total[:-_SLOW_WINDOWS])
         chance = _SLOW_SIGMAS * np.sqrt(_SLOW_WINDOWS / np.maximum(freedom, 1.0))

@@ -63,6 +63,12 @@ def linearise(builder: RowBuilder, windows: Sequence[Window], x: Array, noise: N
     if len(joints):
         response[:, joint_rows, 6 + joints] += x[unknowns.joint["rotor"]]
         response[:, joint_rows, axes + 6 + joints] += x[unknowns.joint["viscous"]]
+        # The measured effort holds the friction itself, so the load is the model's.
+        inertial = np.zeros(unknowns.size)
+        inertial[unknowns.links] = unknowns.links_of(x).ravel()
+        inertial[unknowns.target] = x[unknowns.target]
+        load = np.abs(rows[:, len(builder.base_axes) :, :-1] @ inertial)
+        rows[:, joint_rows, unknowns.joint["load"].start + joints] *= load
         doubt = [w.opening.friction_doubt[0] + w.closing.friction_doubt[1] for w in windows]
         friction[:, joint_rows] = (doubt * x[unknowns.joint["coulomb"]]) ** 2
     if builder.problem.base != "fixed":

@@ -58,7 +58,7 @@ class Calibrated:
         self._recent: deque[Window] = deque(maxlen=_RECENT)  # those taken in, since the last jolt
         self._verdicts: deque[bool] = deque([True, True], maxlen=_RECENT)
         self._mean_square = np.zeros(len(self._builder.axes))
-        self._resting = self._moving = 0
+        self._resting = 0
 
     def update(self, segment: Segment) -> Iterator[None]:
         if self._start_time is None:
@@ -76,12 +76,12 @@ class Calibrated:
         whitened, residual = solution.weigh(window)
         yield
         self._resting = self._resting + 1 if window.at_rest else 0
-        self._moving += not window.at_rest
-        likely = solution.add(window, whitened, only_if_odd=self._resting > _WINDOWS_PER_REST)
+        repeated = self._resting > _WINDOWS_PER_REST
+        likely = solution.add(window, whitened, only_if_odd=repeated)
         self._record(window, likely, residual)
 
         rows = whitened.rows
-        if solution.freedom >= _FREEDOM_TO_WATCH:
+        if solution.freedom >= _FREEDOM_TO_WATCH and not (repeated and likely):
             left = rows[:, :-1] @ solution.x - rows[:, -1]
             if span := self._detector.update(rows[:, self._unknowns.target], left):
                 self._start_again(span, segment.time - self._start_time)
@@ -130,10 +130,10 @@ class Calibrated:
 
     def tare(self) -> Calibration:
         """What the data so far say of the robot, given that its hand was empty."""
-        if self._moving < _LEAST_TARE:
+        if self._solution.moving < _LEAST_TARE:
             raise InputError(
                 f"A tare needs at least {_LEAST_TARE * _HOP:.0f} s of motion with an empty hand, "
-                f"and there were {self._moving * _HOP:.1f} s."
+                f"and there were {self._solution.moving * _HOP:.1f} s."
             )
         data = self._refit()
         if self._diagnosis.spoils_tare:
@@ -162,7 +162,7 @@ class Calibrated:
     def _start_again(self, span: int, time: float) -> None:
         old = self._solution
         del old.windows[-span - _CHANGE_MARGIN :]
-        if self._moving < _LEAST_TARE + span:
+        if old.moving < _LEAST_TARE + span:
             old.windows.clear()  # too few to tell their noise, and perhaps of the grasp itself
         known = without_target(old.refit(), self._unknowns, old.prior)
         self._rejected -= list(self._verdicts)[-span - _CHANGE_MARGIN :].count(False)

@@ -13,7 +13,8 @@ from scipy.special import chdtri
 
 from inertia_estimator.arrays import Array
 from inertia_estimator.estimation.calibrated.excess import revise_excess
-from inertia_estimator.estimation.calibrated.factor import absorb, added_misfit, solve
+from inertia_estimator.estimation.calibrated.factor import absorb, added_misfit, solve, triangle
+from inertia_estimator.estimation.calibrated.gauge import Gauge
 from inertia_estimator.estimation.calibrated.linearise import Linearised, linearise, summed_rows
 from inertia_estimator.estimation.calibrated.noise import Noise, Whitened
 from inertia_estimator.estimation.calibrated.prior import Prior
@@ -33,6 +34,8 @@ _DELAY_RESOLUTION = 3e-4  # s; the delay's column covers smaller changes
 _FIRST_EXCESS = 0.05
 _LEAST_EXCESS = 1e-6
 _LEAST_ROW_SIZE = 0.1  # N or N m
+_EARLY_FRICTION_DOUBT = 0.7  # of the Coulomb friction, fading over _EARLY_WINDOWS
+_EARLY_WINDOWS = 30
 
 
 class Solution:
@@ -42,6 +45,7 @@ class Solution:
         self.factor = prior.posterior(frozen)  # of everything
         self.delay = delay  # s, by which odometry is moved
         self.windows: list[Window] = []
+        self.moving = 0  # windows, in all epochs
         self.noise: Noise | None = None
         self.freedom = 0.0  # the most that the excess of every row was ever learnt from
         self.x = np.zeros(self._unknowns.size)
@@ -51,6 +55,7 @@ class Solution:
         self._refit_at = 1
         self._rejected = 0  # since the last refit
         self._solve()
+        self._gauge = Gauge.at(builder, self.x)
 
     @property
     def is_due(self) -> bool:
@@ -67,11 +72,12 @@ class Solution:
 
     def add(self, window: Window, whitened: Whitened, only_if_odd: bool) -> bool:
         """Takes a window in, unless it is too unlikely; says whether it was likely."""
-        factor = absorb(self.factor, whitened.rows)
+        factor = absorb(self.factor, self._gauge.blind(whitened.rows))
         likely = added_misfit(factor) < self._gate
         if likely and only_if_odd:
             return True
         self.windows.append(window)
+        self.moving += not window.at_rest
         if likely:
             self.factor, self._chain_end = factor, whitened
             self._solve()
@@ -87,18 +93,23 @@ class Solution:
         for _ in range(_MAX_ROUNDS):
             self._realign()
             linearised = linearise(self._builder, self.windows, self.x, noise)
-            chain = linearised.chain(self._inliers(linearised.misfit))
-            rows = np.concatenate([step.rows for step in chain])
-            data = absorb(self._frozen, rows)
+            inliers = self._inliers(linearised.misfit)
+            chain = linearised.chain(inliers)
+            self._gauge = Gauge.at(self._builder, self.x)
+            rows = self._gauge.blind(np.concatenate([step.rows for step in chain]))
+            frozen = self._gauge.blind(self._frozen[:-1])
+            data = triangle(np.vstack([frozen, rows]))
             self.factor = self.prior.posterior(data)
             before = self.x
             self._solve()
             self.noise, self._chain_end, self.last_refit = noise, chain[-1], linearised
 
-            earlier = np.vstack([self._frozen[:-1], self.prior.rows()])
-            excess, ratio, freedom = revise_excess(noise.excess, chain, rows, self.factor, earlier)
-            sizes = np.abs(linearised.rows[..., -1]).mean(axis=0) + _LEAST_ROW_SIZE
-            excess = np.maximum(excess, (_LEAST_EXCESS * sizes) ** 2)
+            earlier = np.vstack([frozen, self.prior.rows()])
+            moving = np.array([not self.windows[index].at_rest for index in inliers])
+            excess, ratio, freedom = revise_excess(
+                noise.excess, chain, moving, rows, self.factor, earlier
+            )
+            excess = np.maximum(excess, self._least_excess(linearised))
             matters = noise.excess > 0.1 * np.einsum("kii->i", linearised.covariance) / len(chain)
             too_wide = matters & (ratio < 0.6) & (excess < 0.6 * noise.excess)
             moved = np.sum((rows[:, :-1] @ (self.x - before)) ** 2) > len(rows)
@@ -130,6 +141,16 @@ class Solution:
         _, body, _ = dposv(root.T @ root + np.diag(scales**-2), root.T @ projection)
         robot = self.factor[: target.start, -1] - self.factor[: target.start, target] @ body
         self.x = np.concatenate([solve(self.factor, robot), body])
+
+    def _least_excess(self, linearised: Linearised) -> Array:
+        """Over a short motion the fit absorbs the friction law's errors, and looks exact."""
+        sizes = np.median(np.abs(linearised.rows[..., -1]), axis=0) + _LEAST_ROW_SIZE
+        least = _LEAST_EXCESS * sizes
+        if self._builder.problem.force_rows:
+            doubt = _EARLY_FRICTION_DOUBT * np.exp(-self.moving / _EARLY_WINDOWS)
+            coulomb = self.x[self._unknowns.joint["coulomb"]]
+            least[self._builder.joint_rows] += doubt * np.abs(coulomb)
+        return least**2
 
     def _inliers(self, misfit: Array) -> Array:
         """Outliers are judged against the bulk, which may have outgrown the assumed noise."""

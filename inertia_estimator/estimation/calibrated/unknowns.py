@@ -10,7 +10,7 @@ JOINT_TERMS = (
     "viscous",  # x speed
     "coulomb",  # x the sign of the speed
     "creep",  # how friction at low speed departs from that
-    "load",  # x |effort| x the sign of the speed, as in a gearbox
+    "load",  # x |rigid-body effort| x the sign of the speed, as in a gearbox
     "offset",  # of the effort
     "rotor",  # x acceleration
     "scale",  # true effort = (1 + scale) x measured effort

@@ -112,7 +112,7 @@ class RowBuilder:
                     speed,
                     direction,
                     direction - np.tanh(speed / _CREEP_SPEED),
-                    direction * np.abs(effort),
+                    direction,  # linearise() multiplies it by the load
                     np.ones_like(speed),
                     states.acceleration[:, 6:],
                     -effort,
