@@ -19,6 +19,8 @@ MAX_DEPTH = 64
 MAX_ELEMENTS = 200_000
 MAX_XACRO_SECONDS = 30
 _DECLARED_ENCODING = re.compile(r"""\A(<\?xml[^>]*?encoding\s*=\s*["'])([\w.-]+)""")
+# Pinocchio's parser silently drops a link's inertia if a space follows one of its numbers.
+_PADDED_NUMBER = re.compile(r"""(\s(?:value|i[xyz]{2})\s*=\s*["'])\s*([-+.0-9eE]+)\s+(["'])""")
 
 
 def load_urdf(source: str, xacro_args: Sequence[str] = ()) -> str:
@@ -28,6 +30,7 @@ def load_urdf(source: str, xacro_args: Sequence[str] = ()) -> str:
     text, has_macros = _checked_xml(_DECLARED_ENCODING.sub(r"\1utf-8", text))
     if has_macros or path.endswith(".xacro"):
         text, _ = _checked_xml(_expand(text, path, xacro_args))
+    text = _PADDED_NUMBER.sub(r"\1\2\3", text)
     try:
         robot = ElementTree.fromstring(text)
     except ElementTree.ParseError as error:

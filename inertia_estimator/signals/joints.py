@@ -12,6 +12,7 @@ from inertia_estimator.settings.signals import SignalSettings
 from inertia_estimator.signals.messages import JointMessage
 from inertia_estimator.signals.segment import LENGTH, PERIOD
 from inertia_estimator.signals.status import Notes, Tally
+from inertia_estimator.signals.stream import GUARD_TIME
 from inertia_estimator.signals.track import MARGIN, SPAN, JointSamples, Track
 from inertia_estimator.signals.units import Units
 
@@ -35,15 +36,14 @@ class JointInput:
         self._notes = notes
         self._names = model.joint_names
         self._prefix = settings.joint_prefix
-        self._index = {name: joint for joint, name in enumerate(model.joint_names)}
-        self._index |= {self._prefix + name: joint for name, joint in self._index.items()}
+        self._index = {self._prefix + name: joint for joint, name in enumerate(self._names)}
         self._layouts: dict[tuple[str, ...], tuple[Track | None, Array]] = {}
         self._tracks: dict[tuple[int, ...], Track] = {}
         self._other_names: dict[str, None] = {}
         self._origin = -math.inf  # of the grid
         self._segments = 0  # since the origin
         self._due = -math.inf  # the next segment cannot be complete before this stamp
-        self._unusable = 0
+        self._unusable = self._malformed = 0
 
     def add(self, message: JointMessage) -> bool:
         """Takes a message. True if a segment may be complete."""
@@ -55,6 +55,7 @@ class JointInput:
                 return False
             row = _row(message, len(names))[order]
         except (TypeError, ValueError, OverflowError):
+            self._malformed += 1
             self.tally.drop("lacking a number for each name")
             return False
         if track.stream.add(time, row, message.is_stamped):
@@ -65,6 +66,8 @@ class JointInput:
 
     def next_segment(self) -> tuple[float, JointSamples | None] | None:
         """The next segment's time and samples, once it is complete. Bad samples are None."""
+        if self.newest < self._due:
+            return None
         tracks = self._cover()
         earliest = max((track.stream.earliest for track in tracks), default=math.inf)
         if earliest == math.inf:
@@ -72,7 +75,7 @@ class JointInput:
         start = self._origin + self._segments * LENGTH * PERIOD
         if start < earliest - PERIOD / 2:  # the first data, or the first after a gap
             start, self._origin, self._segments = earliest, earliest, 0
-        self._due = start + SPAN + 2 * PERIOD
+        self._due = start + SPAN + GUARD_TIME
         if not all(track.stream.reaches(start + SPAN) for track in tracks):
             return None
         self._segments += 1
@@ -96,9 +99,9 @@ class JointInput:
                 return track.stream.problem
         if self._unusable >= _PATIENCE:
             return "The joint positions are NaN, frozen or keep jumping."
-        if tracks:
+        if tracks and all(track.stream.newest > -math.inf for track in tracks):
             return self.units.problem
-        if self.tally.dropped == self.tally.messages > 0 and self.newest == -math.inf:
+        if self._malformed > self.tally.messages / 2:
             return "The joint states do not have one position for each name."
         seen = {joint for track in self._alive() for joint in track.joints}
         missing = [name for joint, name in enumerate(self._names) if joint not in seen]
@@ -117,14 +120,14 @@ class JointInput:
 
     def _learn_layout(self, names: tuple[str, ...]) -> tuple[Track | None, Array]:
         """The track of a message with these names, and where its row's values are."""
-        places = {}
+        places: dict[int, int] = {}
         for place, name in enumerate(names):
             joint = self._index.get(name)
             if joint is None:
                 if len(self._other_names) < _MAX_OTHER_NAMES:
                     self._other_names[str(name)[:200]] = None
-            elif joint not in places or name != self._names[joint]:  # the prefixed name wins
-                places[joint] = place
+            else:
+                places.setdefault(joint, place)
         joints = tuple(sorted(places))
         if joints and joints not in self._tracks:
             if len(self._tracks) > MAX_JOINTS:

@@ -113,11 +113,11 @@ class InputPath:
             complete = joints.next_segment()
             epoch = (joints.jumps_back, joints.units.revision)
             if epoch != self._joint_epoch:
-                jumps = epoch[0] - self._joint_epoch[0]
+                # After a jump back the estimate stands until there are data to replace it.
+                if epoch[1] != self._joint_epoch[1]:
+                    self._restart(events, "the units were wrong")
                 self._joint_epoch = epoch
                 self._waiting.clear()
-                self._notes.count(_JUMPS_BACK, jumps)
-                self._restart(events, "time jumped back" if jumps else "the units were wrong")
             if complete is None:
                 return
             time, samples = complete
@@ -153,9 +153,11 @@ class InputPath:
         effort = self._effort
         if not effort.admits(samples, base is not None):
             return
-        kind = (base is None, effort.is_used, self._base.axes.revision)
+        kind = (self._joints.jumps_back, base is None, effort.is_used, self._base.axes.revision)
         if kind != self._kind:
-            self._restart(events, "the kind of data changed")
+            has_jumped = self._kind is not None and kind[0] != self._kind[0]
+            self._notes.count(_JUMPS_BACK, has_jumped)
+            self._restart(events, "time jumped back" if has_jumped else "the kind of data changed")
             self._kind = kind
         continues = self._next_time is not None and abs(time - self._next_time) < 1e-3 * PERIOD
         if not continues and self._next_time is not None:

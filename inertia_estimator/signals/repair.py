@@ -1,6 +1,7 @@
 """Finding and mending values that are missing or wild, before they are interpolated."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,7 @@ MAX_VALUE = 1e9  # anything larger is taken as missing
 # Of the median distance of a sample from the line through its neighbours: 7 σ of white noise.
 _SPIKE = 8.5
 _JUMP = 3.0  # times the size of a spike
+_STAMP_JITTER = 0.003  # s; a deviation that so wrong a stamp explains is no spike
 _STAMP_ERROR = 0.01  # s; a step that so wrong a stamp explains is no jump
 _FOUR = np.arange(4)
 
@@ -58,27 +60,21 @@ class Repairer:
         bend = np.abs(change[:-1] - share * (change[:-1] + change[1:]))
         ranked = np.sort(bend, axis=0)
         limit = self._limit(ranked[len(ranked) // 2])
-        suspects = (ranked[-1] > limit).nonzero()[0]
+        if not (ranked[-1] > limit).any():
+            return None
+        speed = np.abs(rows[-1] - rows[0]) / (times[-1] - times[0])
+        suspects = (ranked[-1] > np.maximum(limit, _STAMP_JITTER * speed)).nonzero()[0]
         if not len(suspects):
             return None
 
-        # Without its local slope a signal is level, and a running median then keeps its steps.
-        change, limit = change[:, suspects], limit[suspects]
-        slope = _running_median(change / steps, 3)
-        level = np.zeros((len(rows), len(suspects)))
-        np.cumsum(change - slope * steps, axis=0, out=level[1:])
-        smooth = _running_median(level, 2)
-        spikes = np.abs(level - smooth) > limit
-        spikes[:, spikes.sum(axis=0) > len(rows) - 4] = False
+        spikes, sizes = _spikes_and_steps(change[:, suspects], steps, limit[suspects])
         if spikes.any():
             columns = rows[:, suspects]
             _interpolate(times, columns, spikes)
             rows[:, suspects] = columns
             self._count("a spike", start, times, spikes)
-        rise = np.abs(smooth[1:] - smooth[:-1])
-        clear = rise > _JUMP * limit + _STAMP_ERROR * np.abs(slope)
         jumps = np.zeros(rows.shape[1])
-        jumps[suspects] = (rise * clear)[2:-2].max(axis=0, initial=0.0)
+        jumps[suspects] = sizes
         return jumps
 
     def _limit(self, typical: Array) -> Array:
@@ -89,7 +85,7 @@ class Repairer:
 
     def _count(self, reason: str, start: float, times: Array, mended: Array) -> None:
         # The last rows cannot be judged yet. They come again in the next window.
-        stamps = start + times[2:-2][mended[2:-2].any(axis=1)]
+        stamps = start + times[3:-3][mended[3:-3].any(axis=1)]
         counted = self._counted.get(reason, -math.inf)
         if counted <= start + times[-1]:  # else time has jumped back
             stamps = stamps[stamps > counted + 1e-6]
@@ -98,11 +94,39 @@ class Repairer:
             self._tally.repair(reason, len(stamps))
 
 
+def _spikes_and_steps(change: Array, steps: Array, limit: Array) -> tuple[Array, Array]:
+    """Where signals with these changes from row to row have spikes, and their largest steps."""
+    # Without its local slope a signal is level, and a running median then keeps its steps.
+    slope = _running_median(change / steps, 3)
+    level = np.zeros((len(change) + 1, change.shape[1]))
+    np.cumsum(change - slope * steps, axis=0, out=level[1:])
+    smooth = _running_median(level, 2)
+    speed = np.abs(slope)
+    height = np.abs(level - smooth)
+    spikes = height > limit
+    spikes[1:] &= height[1:] > _STAMP_JITTER * speed
+    row, column = spikes.nonzero()
+    if len(row):
+        # The peak of a true bump, or the edge of a step, stands out less than its flanks rise.
+        flanks = smooth[_around(len(level), 3)[row], column[:, None]]
+        spikes[row, column] = height[row, column] > flanks.max(axis=1) - flanks.min(axis=1)
+        spikes[:, spikes.sum(axis=0) > len(level) - 4] = False
+    rise = np.abs(smooth[1:] - smooth[:-1])
+    is_clear = rise > _JUMP * limit + _STAMP_ERROR * speed
+    return spikes, (rise * is_clear)[2:-2].max(axis=0, initial=0.0)
+
+
+@lru_cache(maxsize=64)
+def _around(count: int, reach: int) -> Array:
+    """For each of ``count`` rows, the indices of the 2 reach + 1 nearest."""
+    width = min(2 * reach + 1, count)
+    return np.clip(np.arange(-reach, count - reach), 0, count - width)[:, None] + np.arange(width)
+
+
 def _running_median(values: Array, reach: int) -> Array:
-    """Over 2 reach + 1 rows; near the ends, that of the nearest rows."""
-    count, width = len(values), min(2 * reach + 1, len(values))
-    first = np.minimum(np.maximum(np.arange(-reach, count - reach), 0), count - width)
-    return np.sort(values.T[:, first[:, None] + np.arange(width)])[:, :, width // 2].T
+    windows = values.T[:, _around(len(values), reach)]
+    windows.sort()
+    return windows[:, :, windows.shape[2] // 2].T
 
 
 def _interpolate(times: Array, rows: Array, bad: Array) -> None:

@@ -53,11 +53,13 @@ def resample(times: Array, rows: Array, count: int) -> Resampled:
     on_grid = times[first : first + count]
     if len(on_grid) == count and np.abs(on_grid - grid).max() < _ON_GRID:
         return Resampled(rows[first : first + count], None, PERIOD)
-    times, rows = _nodes(times, rows)
+    times, rows, spreads = _nodes(times, rows)
     nearest = np.minimum(np.maximum(times.searchsorted(grid) - 2, 0), len(times) - 4)
     around = nearest[:, None] + _FOUR
     weights = np.zeros((count, len(times)))
     weights[np.arange(count)[:, None], around] = cubic_weights(times[around] - grid[:, None])
+    if spreads is not None:
+        _take_out_curvature(weights, times, spreads)
     return Resampled(weights @ rows, weights, (times[-1] - times[0]) / (len(times) - 1))
 
 
@@ -79,29 +81,40 @@ def middle(values: Array, count: int = LENGTH) -> Array:
     return values[margin : margin + count]
 
 
-def _nodes(times: Array, rows: Array) -> tuple[Array, Array]:
-    """Averages the rows of near-duplicate stamps, and on a fast stream those of each period."""
+def _nodes(times: Array, rows: Array) -> tuple[Array, Array, Array | None]:
+    """Averages the rows of near-duplicate stamps, and on a fast stream those of each period.
+
+    Returns the means' times and values and, on a fast stream, the variance of the times in each.
+    """
     period = (times[-1] - times[0]) / (len(times) - 1)
-    apart = times[1:] - times[:-1] > _NEAR_DUPLICATE * period
     is_fast = period < _FAST_PERIOD
     if is_fast:
         cells = np.floor(times / PERIOD + 0.501)  # not 0.5: even rates put stamps on that edge
-        apart = np.diff(cells) > 0
-        # Stamps on both sides of an edge may still be near-duplicates.
-        edges = np.flatnonzero(apart)
-        centres = _means(times, np.concatenate([[0], edges + 1]))
-        apart[edges[np.diff(centres) < _NEAR_DUPLICATE * PERIOD]] = False
-    if apart.all() or np.count_nonzero(apart) < 3:
-        return times, rows
-    starts = np.concatenate([[0], np.flatnonzero(apart) + 1])
-    centres, means = _means(times, starts), _means(rows, starts)
-    if is_fast:
-        # A mean exceeds the value at its centre by the times' variance x half the curvature.
-        variance = _means(times * times, starts) - centres * centres
-        slopes = (means[1:] - means[:-1]) / (centres[1:] - centres[:-1])[:, None]
-        factor = variance[1:-1] / (centres[2:] - centres[:-2])
-        means[1:-1] -= factor[:, None] * (slopes[1:] - slopes[:-1])
-    return centres, means
+        starts = _starts(cells[1:] > cells[:-1])
+        centres = _means(times, starts)  # those on both sides of an edge may be near-duplicates
+        starts = starts[_starts(centres[1:] - centres[:-1] > _NEAR_DUPLICATE * PERIOD)]
+    else:
+        starts = _starts(times[1:] - times[:-1] > _NEAR_DUPLICATE * period)
+    if not 4 <= len(starts) < len(times):
+        return times, rows, None
+    centres = _means(times, starts)
+    spreads = _means(times * times, starts) - centres * centres if is_fast else None
+    return centres, _means(rows, starts), spreads
+
+
+def _take_out_curvature(weights: Array, times: Array, spreads: Array) -> None:
+    """In place. A mean exceeds the value at its centre by half the curvature times the spread."""
+    share = weights[:, 1:-1] * (spreads[1:-1] / (times[2:] - times[:-2]))
+    steps = times[1:] - times[:-1]
+    before, after = share / steps[:-1], share / steps[1:]
+    weights[:, :-2] -= before
+    weights[:, 1:-1] += before + after
+    weights[:, 2:] -= after
+
+
+def _starts(is_apart: Array) -> Array:
+    """The first index of each group, given whether each item is apart from the one before."""
+    return np.concatenate([[True], is_apart]).nonzero()[0]
 
 
 def _means(values: Array, starts: Array) -> Array:

@@ -21,7 +21,7 @@ _MAX_WITNESS_STEP = 0.5  # s
 _PATIENCE = 20  # unusable stamps in a row that make a problem
 # A window reaches past the samples wanted of it: two nodes for the cubic, two to judge spikes by.
 _GUARD_ROWS = 4
-_GUARD_TIME = 2.5 * PERIOD
+GUARD_TIME = 2.5 * PERIOD
 _BAD_STAMP = "a zero, repeated or absurd stamp"
 
 
@@ -95,23 +95,23 @@ class Stream:
         times = self._times
         if len(times) <= _GUARD_ROWS:
             return math.inf
-        index = max(_GUARD_ROWS, bisect_left(times, times[0] + _GUARD_TIME))
+        index = max(_GUARD_ROWS, bisect_left(times, times[0] + GUARD_TIME))
         return times[index] if index < len(times) else math.inf
 
     def reaches(self, end: float) -> bool:
         """Whether all that a window up to ``end`` needs has come."""
-        return self.newest >= end + _GUARD_TIME and self._times[-_GUARD_ROWS] > end - PERIOD / 2
+        return self.newest >= end + GUARD_TIME and self._times[-_GUARD_ROWS] > end - PERIOD / 2
 
     def window(self, start: float, end: float) -> tuple[Array, Array]:
         """Times since ``start`` and a copy of the rows, from before ``start`` to after ``end``."""
         times = self._times
         first = min(
             bisect_right(times, start + PERIOD / 2) - _GUARD_ROWS,
-            bisect_left(times, start - _GUARD_TIME),
+            bisect_left(times, start - GUARD_TIME),
         )
         last = max(
             bisect_right(times, end - PERIOD / 2) + _GUARD_ROWS,
-            bisect_right(times, end + _GUARD_TIME),
+            bisect_right(times, end + GUARD_TIME),
         )
         part = slice(max(first, 0), last)
         since_start = np.array(times[part]) - start

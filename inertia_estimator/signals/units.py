@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from statistics import median
 
 import numpy as np
 
@@ -14,10 +13,11 @@ DEGREE = math.pi / 180
 _FULL_TURN = 2 * math.pi + 0.5  # rad; no limited joint is reported beyond it
 _IMPOSSIBLE_SPEED = 30.0  # rad/s
 _LIMIT_MARGIN = 0.2  # rad
+_ROUGHNESS = 0.5  # degrees by which noise and jitter may bend a position from row to row
 _MOVING = 0.05  # rad/s or m/s
 _VOTES = 5  # segments in motion that a verdict on a joint needs
 _TOLERANCE = 1.25  # factor within which two speeds agree
-_DOUBTS = 50  # segments of motion within ±2π degrees after which the unit is rad after all
+_DOUBTS = 30  # segments of motion within ±2π degrees after which the unit is rad after all
 
 
 class Units:
@@ -29,7 +29,7 @@ class Units:
         self.is_angle = np.array([kind != "prismatic" for kind in model.joint_types])
         reach = np.maximum(np.abs(model.limits.lower), np.abs(model.limits.upper))
         self._range = np.where(self.is_angle, np.maximum(reach + 0.5, _FULL_TURN), np.inf)
-        self._speeds: deque[tuple[list[float], list[float]]] = deque(maxlen=2 * _VOTES)
+        self._speeds: deque[tuple[Array, Array]] = deque(maxlen=2 * _VOTES)
         self._segments = self._doubts = 0
         self.revision = 0  # counts the times that earlier segments proved wrong
         self.problem = ""
@@ -40,20 +40,25 @@ class Units:
         """Looks for degrees in some joints' positions, as the driver gave them."""
         if not self._is_automatic:
             return
-        is_small = np.abs(position).max() < _FULL_TURN
-        if is_small and not self._position_in_degrees:
+        if not self._position_in_degrees and np.abs(position).max() < _FULL_TURN:
             return
         is_angle = self.is_angle[joints]
-        half = len(times) // 2
-        typical = np.sort(position, axis=0)[half]
-        slopes = np.abs(position[half:][:half] - position[:half]) / (times[half] - times[0])
-        speed = (np.sort(slopes, axis=0)[half // 2] * is_angle).max()
+        change = position[1:] - position[:-1]
+        typical, step = _median(position), _median(np.abs(change))
+        speed = (step * is_angle).max() * len(change) / (times[-1] - times[0])
+        beyond = np.abs(typical) > self._range[joints]
         if self._position_in_degrees:
-            self._doubts = self._doubts + (speed > _MOVING) if is_small else 0
+            witnesses = np.isfinite(self._range[joints])  # continuous joints may have any value
+            is_small = (np.abs(typical) < _FULL_TURN)[witnesses if witnesses.any() else is_angle]
+            is_plausible = is_small.all() and speed < _IMPOSSIBLE_SPEED
+            self._doubts = self._doubts + (speed > _MOVING) if is_plausible else 0
             if self._doubts > _DOUBTS and self._velocity_in_degrees:
                 self._revise(False, False)
             return
-        beyond = np.abs(typical) > self._range[joints]
+        if not (beyond.any() or speed > _IMPOSSIBLE_SPEED):
+            return
+        if (_median(np.abs(change[1:] - change[:-1])) > step / 2 + _ROUGHNESS).any():
+            return  # no motion in any unit, but garbage
         limits = self._model.limits
         fits = (typical * DEGREE > limits.lower[joints] - _LIMIT_MARGIN) & (
             typical * DEGREE < limits.upper[joints] + _LIMIT_MARGIN
@@ -71,7 +76,7 @@ class Units:
 
     def check_velocities(self, by_position: Array, reported: Array) -> None:
         """Compares a segment's mean velocities with its change in position, both as scaled."""
-        self._speeds.append((by_position.tolist(), reported.tolist()))
+        self._speeds.append((by_position, reported))
         self._segments += 1
         if self._segments % _VOTES:
             return
@@ -96,21 +101,20 @@ class Units:
         else:
             joint, ratio = next(iter(wrong.items()))
             self.revision += not (self.problem or self._is_confirmed)
+            rounded = float(f"{ratio:.2g}")  # a warning that keeps changing floods logs
             self.problem = (
-                f"The velocity of the joint {self._model.joint_names[joint]!r} is {ratio:.3g} "
+                f"The velocity of the joint {self._model.joint_names[joint]!r} is {rounded:g} "
                 "times the rate at which its position changes. Check the units and signs of "
                 "time, position and velocity, or leave the velocities out."
             )
 
     def _ratios(self) -> dict[int, float]:
         """Reported velocity over change in position, for the joints that have moved enough."""
-        ratios = {}
-        for joint in range(len(self.is_angle)):
-            pairs = [(moved[joint], reported[joint]) for moved, reported in self._speeds]
-            votes = [b / a if a else math.inf for a, b in pairs if max(abs(a), abs(b)) > _MOVING]
-            if len(votes) >= _VOTES:
-                ratios[joint] = median(votes)
-        return ratios
+        moved, reported = np.array(self._speeds).transpose(1, 2, 0)
+        is_vote = np.maximum(np.abs(moved), np.abs(reported)) > _MOVING
+        ranked = np.sort(np.where(is_vote, reported / (moved + 1e-12), np.nan)).tolist()
+        counts = enumerate(is_vote.sum(axis=1).tolist())
+        return {joint: ranked[joint][count // 2] for joint, count in counts if count >= _VOTES}
 
     def _revise(self, position_in_degrees: bool, velocity_in_degrees: bool) -> None:
         self._set(position_in_degrees, velocity_in_degrees)
@@ -127,6 +131,10 @@ class Units:
         self._velocity_in_degrees = velocity_in_degrees
         self.position_scale = np.where(self.is_angle & position_in_degrees, DEGREE, 1.0)
         self.velocity_scale = np.where(self.is_angle & velocity_in_degrees, DEGREE, 1.0)
+
+
+def _median(values: Array) -> Array:
+    return np.sort(values, axis=0)[len(values) // 2]
 
 
 def _agree(ratio: float, expected: float) -> bool:

@@ -1,0 +1,106 @@
+"""Whatever comes in, the path gives sound segments in bounded memory, and recovers."""
+
+import gc
+import math
+import tracemalloc
+
+import numpy as np
+import pytest
+from driver_data import NAMES, Run, both, joint_messages, new_path, stamps
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from inertia_estimator.signals.messages import BaseMessage, JointMessage
+from inertia_estimator.signals.segment import Segment
+
+numbers = st.floats() | st.floats(-4, 4) | st.sampled_from([0.0, 1e8, 10**400])
+lists = st.lists(numbers, max_size=8) | st.sampled_from([None, "text", [[1.0]] * 4, [None] * 4])
+names = st.lists(st.sampled_from([*NAMES, "finger", "", None]), max_size=5)
+garbage = st.builds(JointMessage, numbers | st.none(), names, lists, lists, lists) | st.builds(
+    BaseMessage, numbers, lists, lists, st.text(max_size=4) | st.just("tool")
+)
+
+
+def assert_sound(events):
+    for event in events:
+        if isinstance(event, Segment):
+            arrays = [value for value in vars(event).values() if value is not None]
+            assert all(np.isfinite(array).all() for array in arrays)
+            if event.base is not None:
+                assert np.hypot.reduce(event.base[:, 3:7], axis=1) == pytest.approx(1, abs=0.2)
+
+
+@settings(max_examples=20, deadline=None, derandomize=True, database=None)
+@given(st.lists(st.tuples(st.integers(0, 200), garbage), max_size=12))
+def test_stray_messages_do_no_lasting_harm(strays):
+    messages = both(stamps(2))
+    for place, message in strays:
+        messages.insert(place, message)
+    run = Run(messages)
+    assert_sound(run.events)
+    assert run.segments[-1].time > 1.6
+    run.segments = run.segments[-3:]
+    assert max(run.joint_error(), run.base_error()) < 1e-6
+
+
+def spoil(messages, rng):
+    """A spell of one kind of fault in every message, or in a random share of them."""
+    kind, share, size = rng.integers(8), rng.choice([0.1, 0.5, 1.0]), 10.0 ** rng.uniform(-9, 9)
+    for message in messages:
+        if rng.random() > share:
+            yield message
+            continue
+        arrays = [part for part in message if isinstance(part, np.ndarray)]
+        array = arrays[rng.integers(len(arrays))]
+        if kind == 0:
+            array[:] = size * rng.normal(size=len(array))
+        elif kind == 1:
+            array[rng.integers(len(array))] = rng.choice([math.nan, math.inf, 1e308])
+        elif kind == 2:
+            array *= size
+        elif kind == 3:
+            message = message._replace(time=message.time + size * rng.normal())
+        elif kind == 4:
+            message = message._replace(time=message.time * size)
+        elif kind == 5:
+            message = message._replace(time=round(message.time, 1) + 1e-12 * rng.random())
+        elif kind == 6:
+            message = message._replace(time=message.time + 0.05 * rng.normal())
+        else:
+            continue
+        yield message
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_path_recovers_from_any_spell_of_faults(seed):
+    rng = np.random.default_rng(seed)
+    messages = both(stamps(4))
+    start = rng.choice([0, 120])
+    run = Run([*messages[:start], *spoil(messages[start:400], rng), *messages[400:]])
+    assert_sound(run.events)
+    assert run.segments[-1].time > 3.6
+    run.segments = run.segments[-3:]
+    assert max(run.joint_error(), run.base_error()) < 1e-4
+    assert run.path.status().problem == ""
+
+
+@pytest.mark.parametrize("fault", ["none", "no odometry", "new names", "wild stamps"])
+def test_memory_and_warnings_are_bounded(fault):
+    path = new_path(base="floating")
+    messages = joint_messages(stamps(16)) if fault == "no odometry" else both(stamps(16))
+    rng, sizes = np.random.default_rng(0), []
+    tracemalloc.start()
+    try:
+        for half in (messages[: len(messages) // 2], messages[len(messages) // 2 :]):
+            for message in half:
+                if fault == "wild stamps":
+                    message = message._replace(time=1e6 * rng.random())
+                elif fault == "new names" and isinstance(message, JointMessage):
+                    message = message._replace(names=[*NAMES[:3], str(message.time)])
+                path.add(message)
+            gc.collect()
+            sizes.append(tracemalloc.get_traced_memory()[0])
+    finally:
+        tracemalloc.stop()
+    assert sizes[1] < sizes[0] + 80_000
+    assert len(path.warnings) <= 3
