@@ -4,7 +4,7 @@ version: 1
 urdf: ../urdf/panda.urdf
 frame: panda_grasp
 base: fixed
-start: [-0.59, 0.47, -0.19, -2.75, 0.1, 2.62, 0.85]  # rad; from here the sinusoid stays in range
+start: [-0.36, -0.39, -1.26, -2.0, -0.62, 2.11, 0.83]  # rad; the sinusoid has room from here
 
 # The true world, of which the estimator knows nothing.
 target_mass: 10                     # kg; 0 is an empty hand

@@ -7,7 +7,7 @@ from inertia_estimator.arrays import Array
 from inertia_estimator.dynamics.model import RobotModel
 
 DAMPING = 0.02  # no joint moves faster than the twist's norm over twice this
-CENTRING = 0.2  # the share of the way to mid-range for each m or rad that the hand travels
+CENTRING = 0.5  # the share of the way to mid-range for each m or rad that the hand travels
 
 
 def mid_range(model: RobotModel) -> Array:
@@ -24,7 +24,8 @@ class ResolvedRate:
         self._data = model.pinocchio.createData()
         self._configuration = pin.neutral(model.pinocchio)
         self._middle = mid_range(model)
-        self._pull = CENTRING * np.isfinite(model.limits.lower)
+        moves_hand = self.jacobian(self._middle).any(axis=0)
+        self._pull = CENTRING * (np.isfinite(model.limits.lower) & moves_hand)
         self._damping = DAMPING**2 * np.eye(6)
 
     def pose(self, position: Array) -> pin.SE3:

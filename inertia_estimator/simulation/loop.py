@@ -1,7 +1,7 @@
 """The whole loop in one process: commander, plant, sensors and estimator."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from inertia_estimator.estimation.result import Estimate
@@ -9,7 +9,6 @@ from inertia_estimator.estimator import Estimator
 from inertia_estimator.motion.commander import Commander
 from inertia_estimator.settings.estimator import EstimatorSettings
 from inertia_estimator.settings.motion import MotionSettings
-from inertia_estimator.settings.schema import specs
 from inertia_estimator.settings.simulation import SimulationSettings
 from inertia_estimator.signals.messages import JointMessage, Message
 from inertia_estimator.signals.segment import PERIOD
@@ -32,15 +31,16 @@ class Simulation:
 
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.settings = SimulationSettings.pick(config)
-        chosen = EstimatorSettings.pick(config)
-        self.estimator = Estimator(**{name: getattr(chosen, name) for name in specs(type(chosen))})
+        self.estimator = Estimator(**asdict(EstimatorSettings.pick(config)))
         self.model = self.estimator.model
         # Nobody is there to start the motion, whatever a file meant for hardware says.
         self.commander = Commander(self.model, MotionSettings.pick({**config, "autostart": True}))
         if self.commander.start_position is not None:
             self.settings = replace(self.settings, start=tuple(self.commander.start_position))
         self.plant = Plant(self.model, self.settings)
-        self.sensors = Sensors(self.model.joint_names, self.settings)
+        prefix = self.estimator.settings.joint_prefix
+        self._names = [prefix + name for name in self.model.joint_names]
+        self.sensors = Sensors(self._names, self.settings)
 
     def __iter__(self) -> Iterator[Tick]:
         """Runs until the duration is over or the commander has finished."""
@@ -63,4 +63,4 @@ class Simulation:
             self.plant.command_twist(command.twist)
         else:
             by_name = dict(zip(self.commander.joint_names, command.joint_velocity, strict=True))
-            self.plant.command_velocities([by_name[name] for name in self.model.joint_names])
+            self.plant.command_velocities([by_name[name] for name in self._names])

@@ -14,6 +14,7 @@ import numpy as np
 
 from inertia_estimator.dynamics.inertia import Body
 from inertia_estimator.dynamics.model import RobotModel
+from inertia_estimator.errors import InputError
 from inertia_estimator.simulation.elements import joints_below, numbers, read_inertial, spaced
 
 ARMATURE = "1e14"
@@ -65,7 +66,12 @@ def build_model(model: RobotModel, true_urdf: str, base: str) -> mujoco.MjModel:
         name = joint.attrib["name"]
         SubElement(actuators, "general", joint=name, dyntype="integrator", gainprm=ARMATURE)
 
-    compiled = mujoco.MjModel.from_xml_string(ElementTree.tostring(root, encoding="unicode"))
+    try:
+        compiled = mujoco.MjModel.from_xml_string(ElementTree.tostring(root, encoding="unicode"))
+    except ValueError as error:
+        raise InputError(
+            f"MuJoCo cannot simulate this URDF. {' '.join(str(error).split())}"
+        ) from error
     true_links = {
         link.get("name"): link for link in ElementTree.fromstring(true_urdf).findall("link")
     }

@@ -35,6 +35,10 @@ class Plant:
     ) -> None:
         self._model, self._settings = model, settings
         self.base = "fixed" if settings.base == "auto" else settings.base
+        if self.base != "fixed" and not model.body_parameters[0, 0] > 0:
+            raise InputError(
+                f"A {self.base} base needs a mass. Give {model.root_link!r} an inertial in the URDF."
+            )
         self.start = _start(model, settings)
         self.true_urdf = perturb_urdf(
             model.urdf, settings.seed, settings.model_error, settings.base_error

@@ -48,7 +48,7 @@ def random_urdf(seed: int, base: str = "fixed", joints: int | None = None) -> st
         link = box(
             random.uniform(2, 5) * (1 - 0.7 * outward),
             [reach, *random.uniform(0.06, 0.12, 2)],
-            [reach / 2, 0, 0] + random.uniform(-0.02, 0.02, 3),
+            random.uniform(-0.02, 0.02, 3) + np.array([reach / 2, 0, 0]),
             random.uniform(-0.3, 0.3, 3),
         )
         _add_link(robot, f"link{index}", link)

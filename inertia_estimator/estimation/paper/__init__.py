@@ -1,8 +1,9 @@
-"""The paper's estimator and two baselines. All three take the URDF as exact."""
+"""The paper's estimator and two baselines. They allow for no error in the links they do not fit."""
 
 from inertia_estimator.estimation.method import Method, Problem
+from inertia_estimator.estimation.paper.method import PaperMethod
 
 
 def make_method(problem: Problem) -> Method:
     """The method that the setting ``method`` names: logdet, rls or ekf."""
-    raise NotImplementedError(problem.settings.method)
+    return PaperMethod(problem)
