@@ -50,7 +50,7 @@ def find_columns(table: Table, joint_names: Sequence[str], option: str = "") -> 
         return _from_option(option, joint_names, table)
     for cells in table.headings:
         if any(_name_and_unit(cell)[0].endswith(".position") for cell in cells):
-            return _from_header(cells, table)
+            return _from_header(cells, table, joint_names)
     if not any(len(cells) == table.width and all(cells) for cells in table.headings):
         guess = _from_values(table, joint_names)
         if guess is not None:
@@ -74,13 +74,21 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     return joint + dot + quantity.lower(), unit
 
 
-def _from_header(cells: list[str], table: Table) -> Columns:
+def _respelled(name: str, joint_names: Sequence[str]) -> str:
+    """A column's name with its joint as the URDF spells it, if only capitals or spaces differ."""
+    joint, dot, quantity = name.rpartition(".")
+    alike = [each for each in joint_names if each.lower() == joint.lower().replace(" ", "_")]
+    return alike[0] + dot + quantity if len(alike) == 1 else name
+
+
+def _from_header(cells: list[str], table: Table, joint_names: Sequence[str]) -> Columns:
     index: dict[str, int] = {}
     factors = {}
     for column, cell in enumerate(cells):
         name, unit = _name_and_unit(cell)
         if not (name in ("time", *POSE, *TWIST) or name.rpartition(".")[2] in QUANTITIES):
             continue
+        name = _respelled(name, joint_names) if name not in POSE + TWIST else name
         if name in index:
             raise InputError(f"The {table.subject} has two columns for {name!r}. Remove one.")
         index[name] = column

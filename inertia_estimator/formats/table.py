@@ -19,6 +19,7 @@ MAX_TITLE_LINES = 100
 _SAMPLE_ROWS = 50
 _DELIMITERS = ("\t", ";", "|", ",", None)  # None is any white space
 _NUMBER = re.compile(r"[-+−]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+−]?[0-9]+)?")
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")  # or decimals: there is no telling
 _NO_VALUE = {"na", "n/a", "#n/a", "null", "none", "-"}
 _MAX_BAD_SHARE = 0.1  # of the lines; more is a format that we misread, not damage
 _FEW_LINES = 20
@@ -94,7 +95,7 @@ class Table:
         try:
             if not self._has_decimal_comma:
                 return float(text) if text else None
-            if "." not in text:
+            if not _THOUSANDS.fullmatch(text):
                 return float(text.replace(",", ".")) if text else None
         except ValueError:
             if text.lower() in _NO_VALUE:

@@ -22,6 +22,7 @@ _BEFORE = _MARGIN * PERIOD
 _SPAN = (_SAMPLES - 1) * PERIOD
 _SPIKE_FLOORS = np.array([5e-5] * 7 + [1e-3] * 6)
 _JUMP = 2e-3  # m, or of a quaternion's entry
+_ARM_MOVES = 0.1  # rad/s or m/s, at which a free base cannot stay exactly still
 _NO_TWIST = [math.nan] * 6
 _FRAME_WITNESSES = 10  # messages in a row that must name another frame before it is followed
 _PATIENCE = 10  # unusable segments in a row that make a problem
@@ -41,6 +42,7 @@ class BaseInput:
         self._frame: str | None = None
         self._frame_problem = ""
         self._other_frames = self._unusable = 0
+        self._has_moved = False
 
     def add(self, message: BaseMessage) -> None:
         self.tally.messages += 1
@@ -66,17 +68,32 @@ class BaseInput:
     def problem(self) -> str:
         """Why the odometry cannot be used now, if it cannot."""
         if self._unusable >= _PATIENCE:
-            return "The odometry's poses are NaN, keep jumping or lack a unit quaternion."
+            return "The odometry's poses are NaN, frozen, keep jumping or lack a unit quaternion."
         return self._frame_problem or self.stream.problem
 
-    def samples(self, time: float) -> tuple[Array, Array] | None:
+    def samples(self, time: float, joint_velocity: Array) -> tuple[Array, Array] | None:
         """``Segment.base`` and its twist's variance for the segment at ``time``, if usable."""
         start = time - _BEFORE
         if self._frame_problem or start < self.stream.earliest - PERIOD / 2:
             return None
         samples = self._samples(start)
+        if samples and self._is_frozen(samples[0], joint_velocity):
+            samples = None
         self._unusable = 0 if samples else self._unusable + 1
         return None if self.stream.is_too_slow else samples
+
+    def _is_frozen(self, base: Array, joint_velocity: Array) -> bool:
+        """Whether a tracker has lost sight of the base and repeats its last pose."""
+        if np.abs(base[BASE_MARGIN] - base[-BASE_MARGIN]).max() > 1e-12:
+            self._has_moved = True
+            self._notes.say("still base", "")
+            return False
+        if np.abs(joint_velocity).max(axis=1).min() < _ARM_MOVES:
+            return False
+        if not self._has_moved:
+            text = "The odometry never changes. If the robot is on the ground, set 'base' to fixed."
+            self._notes.say("still base", text)
+        return self._has_moved
 
     def _samples(self, start: float) -> tuple[Array, Array] | None:
         times, rows = self.stream.window(start, start + _SPAN)

@@ -20,6 +20,7 @@ from inertia_estimator.signals.status import InputStatus, Notes
 from inertia_estimator.signals.track import JointSamples
 
 _AUTO_WAIT = 5  # segments for which base=auto waits to see whether odometry comes
+_AUTO_MESSAGES = 5  # of odometry, usable or not, that make base=auto a moving base
 _MAX_WAITING = 20  # segments that are held for odometry that lags
 _STALE = 0.5  # s
 _REVIEW = 50  # messages without a segment between two looks for the reason
@@ -72,7 +73,7 @@ class InputPath:
                 self._collect(events)
         elif self._base_setting != "fixed":
             self._base.add(message)
-            if not self._base_moves and self._base.stream.newest > -math.inf:
+            if self._base.tally.messages >= _AUTO_MESSAGES:
                 self._base_moves = True
         if self._waiting:
             self._release(events)
@@ -136,7 +137,7 @@ class InputPath:
             if not self._base_moves:
                 self._emit(events, time, samples, None, _NO_NOISE)
             elif self._base.reaches(time):
-                if base := self._base.samples(time):
+                if base := self._base.samples(time, samples.velocity):
                     self._emit(events, time, samples, *base)
             elif len(waiting) <= _MAX_WAITING:
                 return
@@ -205,11 +206,11 @@ class InputPath:
                 "The base moves, but no usable odometry has come. Give odometry or poses of the "
                 "base, or set 'base' to fixed."
             )
-        if abs(joints - base) <= _MAX_WAITING * LENGTH * PERIOD / 2:
+        if abs(joints - base) <= _MAX_WAITING * LENGTH * PERIOD:
             return ""
         late, other = ("odometry", "joint state") if base < joints else ("joint state", "odometry")
         return (
-            f"The newest {late} is stale, over a second older than the newest {other}. It has "
+            f"The newest {late} is stale, over two seconds older than the newest {other}. It has "
             "stopped, or the two are stamped by different clocks."
         )
 

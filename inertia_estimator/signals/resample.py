@@ -130,7 +130,10 @@ def _grid(count: int) -> Array:
 def _sliding(taps: Array, count: int) -> Array:
     """The matrix that applies taps at each place where they fit within ``count`` samples."""
     places = count - len(taps) + 1
-    return np.array([np.pad(taps, (place, places - 1 - place)) for place in range(places)])
+    matrix = np.zeros((places, count))
+    for place in range(places):
+        matrix[place, place : place + len(taps)] = taps
+    return matrix
 
 
 @cache

@@ -13,6 +13,7 @@ MIN_RATE = 5.0  # Hz
 MAX_ROWS = 20_000  # held at most, whatever the stamps are
 MAX_STAMP = 1e11  # s; beyond it a float cannot resolve a sample
 BRIDGE = 0.055  # s without a message that interpolation may span; more on a slow stream
+_SAME = 1e-9  # s between stamps that count as one
 _BRIDGE_PERIODS = 3.5
 _HISTORY = 4.0  # s that stay available while another stream catches up
 _MAX_LATENESS = 0.25  # s; an older stamp is wrong, or time has jumped back
@@ -48,7 +49,7 @@ class Stream:
                 self._refused = 1
                 return False
         step = time - self.newest
-        if 0.0 < step <= self.bridge:
+        if _SAME < step <= self.bridge:
             self._times.append(time)
             self._rows.append(row)
             self.newest = time
@@ -63,7 +64,7 @@ class Stream:
         self._refused_stamps = (self._refused_stamps[1], time)
         if not abs(time) < MAX_STAMP:
             self._tally.drop(_BAD_STAMP)
-        elif -max(_MAX_LATENESS, self.bridge) <= step <= 0.0:
+        elif -max(_MAX_LATENESS, self.bridge) <= step <= _SAME:
             self._insert(time, row)
         else:
             return self._witness(time, row)
@@ -123,8 +124,9 @@ class Stream:
         self.bridge = max(BRIDGE, _BRIDGE_PERIODS * min(self.period, 1 / MIN_RATE))
 
     def _insert(self, time: float, row: Array) -> None:
-        index = bisect_left(self._times, time)
-        if index == 0 or self._times[index] == time or len(self._times) > MAX_ROWS:
+        index = bisect_left(self._times, time - _SAME)
+        is_new = 0 < index < len(self._times) <= MAX_ROWS and self._times[index] > time + _SAME
+        if not is_new:
             self._tally.drop(_BAD_STAMP)
             return
         self._times.insert(index, time)
@@ -134,7 +136,7 @@ class Stream:
     def _witness(self, time: float, row: Array) -> bool:
         """Holds a message back until the next ones show whether its stamp is true."""
         witnesses = self._witnesses
-        if time in witnesses:
+        if any(abs(other - time) <= _SAME for other in witnesses):
             self._tally.drop(_BAD_STAMP)
             return False
         if len(witnesses) >= 2 * _WITNESSES:
@@ -147,7 +149,9 @@ class Stream:
             return False
         steps = np.diff(agreeing)
         # A stray stamp near the others must not leave a hole in the stream.
-        holes = np.flatnonzero(steps > max(BRIDGE, _BRIDGE_PERIODS * np.median(steps)))
+        holes = np.flatnonzero(
+            steps > max(BRIDGE, _BRIDGE_PERIODS * sorted(steps)[len(steps) // 2])
+        )
         runs = np.split(np.array(agreeing), holes + 1)
         run: list[float] = max(runs, key=len).tolist()
         if len(run) < _WITNESSES:

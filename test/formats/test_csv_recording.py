@@ -80,7 +80,8 @@ DIALECTS = {
     "text column": lambda t: with_cells(t, lambda cells: ["run A", *cells]),
     "header again": lambda t: t.replace("\n0.3,", "\n" + t.splitlines()[0] + "\n0.3,"),
     "units row": lambda t: t.replace("\n", "\ns" + ",rad" * 25 + "\n", 1),
-    "capitals": lambda t: t.replace("time", "Time (s)").replace("position", "Position"),
+    "capitals": lambda t: t.replace("time", "Time (s)").upper(),
+    "mixed marks": lambda t: decimal_commas(t, ";").replace("\n0,", "\n0."),
 }
 
 

@@ -124,6 +124,24 @@ def test_poses_without_an_orientation_are_refused():
         run_with(rows)
 
 
+def test_a_tracker_that_repeats_its_last_pose_gives_no_segments():
+    poses = base_motion(TIME)[:, :7]
+    poses[100:200] = poses[99]
+    run = run_with(poses)
+    assert not ((run.times() > 1.1) & (run.times() < 2)).any()
+    assert run.segments[-1].time > 2.5
+
+
+def test_odometry_that_never_changes_is_pointed_out():
+    run = run_with(np.tile([0.0, 0, 0, 0, 0, 0, 1], (len(TIME), 1)))
+    assert "set 'base' to fixed" in run.warnings
+
+
+def test_odometry_with_useless_stamps_does_not_pass_for_a_fixed_base():
+    with pytest.raises(InputError, match="Odometry messages all have the stamp 0"):
+        Run(m._replace(time=0.0) if hasattr(m, "pose") else m for m in both(TIME))
+
+
 def test_the_base_setting_decides_on_odometry():
     assert {segment.base for segment in Run(both(TIME), base="fixed").segments} == {None}
     assert {segment.base for segment in Run(joint_messages(TIME)).segments} == {None}

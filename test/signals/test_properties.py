@@ -63,7 +63,7 @@ def spoil(messages, rng):
         elif kind == 4:
             message = message._replace(time=message.time * size)
         elif kind == 5:
-            message = message._replace(time=round(message.time, 1) + 1e-12 * rng.random())
+            message = message._replace(time=round(message.time, 1) + size * 1e-15 * rng.random())
         elif kind == 6:
             message = message._replace(time=message.time + 0.05 * rng.normal())
         else:
