@@ -7,15 +7,13 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout
-from importlib import import_module
-from importlib.util import find_spec
 
 from inertia_estimator import __version__
+from inertia_estimator.cli import benchmark, design, estimate, simulate
 from inertia_estimator.cli.options import Parser
 from inertia_estimator.errors import InputError
 from inertia_estimator.runtime import missing_extra, use_one_blas_thread
 
-COMMANDS = ("simulate", "estimate", "design", "benchmark")
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141  # the last two as a shell reports the signals
 
 
@@ -28,9 +26,8 @@ def build_parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in COMMANDS:
-        if find_spec(f"inertia_estimator.cli.{command}"):
-            import_module(f"inertia_estimator.cli.{command}").add_parser(subparsers)
+    for command in (simulate, estimate, design, benchmark):
+        command.add_parser(subparsers)
     return parser
 
 

@@ -59,8 +59,8 @@ class Presenter:
             self._view.show(estimate, truth)
         if self._arguments.report and self._estimates.is_due(elapsed):
             self._estimates.add(elapsed, estimate)
-            if self._predictions.is_due(elapsed) and (prediction := self._estimator.prediction()):
-                self._predictions.add(elapsed, prediction)
+            if prediction := self._estimator.prediction():
+                self._predictions.add(elapsed - (estimate.time - prediction.time), prediction)
 
     def present(
         self, estimate: Estimate, base: str, settings: Mapping[str, Any], truth: Body | None = None

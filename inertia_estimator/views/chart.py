@@ -13,7 +13,7 @@ from inertia_estimator.estimation.result import Estimate
 from inertia_estimator.views import geometry, wording
 
 _WIDTH, _HEIGHT = 340, 190
-_LEFT, _RIGHT, _TOP, _BOTTOM = 52, 330, 26, 166
+_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 320, 26, 166
 _SETTLING = 0.2  # part of a run whose wide error bars may leave the chart
 
 
@@ -42,7 +42,7 @@ def parameter_chart(
     past = [(time, estimate) for time, estimate in past if estimate.state != "waiting"]
     if len(past) < 2:
         return ""
-    values = np.array([wording.body_of(estimate).values()[index] for _, estimate in past])
+    values = np.array([estimate.body.values()[index] for _, estimate in past])
     spread = 1.96 * np.sqrt([estimate.covariance[index, index] for _, estimate in past])
     identified = past[-1][1].identified[NAMES[index]]
     curves = [Curve(values, BLUE if identified else GREY, spread=spread)]
@@ -62,9 +62,9 @@ def chart(title: str, times: Array, curves: Sequence[Curve]) -> str:
         return np.interp(time, [0, end], [_LEFT, _RIGHT])
 
     def y(value: Array) -> Array:
-        return np.interp(value, [low, high], [_BOTTOM, _TOP])  # which also clips
+        return _BOTTOM - (_BOTTOM - _TOP) * np.clip((value - low) / (high - low), -20, 20)
 
-    parts = [f'<text x="{_LEFT}" y="16" font-size="13" font-weight="600">{escape(title)}</text>']
+    parts = [f'<text x="8" y="16" font-size="12" font-weight="600">{escape(title)}</text>']
     for value, text in _ticks(low, high):
         parts.append(f'<path d="M{_LEFT} {y(value):.1f}H{_RIGHT}" stroke="#e4e4e4"/>')
         parts.append(
@@ -72,6 +72,10 @@ def chart(title: str, times: Array, curves: Sequence[Curve]) -> str:
         )
     for time, text in _ticks(0, end):
         parts.append(f'<text x="{x(time):.1f}" y="181" text-anchor="middle">{text} s</text>')
+    box = _LEFT, _TOP, _RIGHT - _LEFT, _BOTTOM - _TOP  # a nested picture clips what it holds
+    parts.append(
+        '<svg x="{}" y="{}" width="{}" height="{}" viewBox="{} {} {} {}">'.format(*box * 2)
+    )
     for curve in curves:
         if curve.spread is not None:
             edges = np.concatenate(
@@ -84,7 +88,7 @@ def chart(title: str, times: Array, curves: Sequence[Curve]) -> str:
             f'<polyline points="{points(x(times), y(curve.values))}" fill="none" '
             f'stroke="{curve.colour}" stroke-width="1.4" stroke-linejoin="round"{dashes}/>'
         )
-    return svg(title, _WIDTH, _HEIGHT, parts)
+    return svg(title, _WIDTH, _HEIGHT, [*parts, "</svg>"])
 
 
 def svg(description: str, width: int, height: int, parts: Sequence[str]) -> str:
@@ -106,7 +110,7 @@ def round_step(span: float) -> float:
 
 
 def _range(curves: Sequence[Curve]) -> tuple[float, float]:
-    settled = int(_SETTLING * len(curves[0].values))
+    settled = 0 if curves[0].spread is None else int(_SETTLING * len(curves[0].values))
     shown = np.concatenate(
         [
             (curve.values + side * (0 if curve.spread is None else curve.spread))[settled:]

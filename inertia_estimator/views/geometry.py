@@ -13,7 +13,7 @@ import pinocchio as pin
 from inertia_estimator.arrays import Array
 from inertia_estimator.dynamics.inertia import NAMES, Body
 from inertia_estimator.estimation.result import Estimate
-from inertia_estimator.views.wording import body_of, unidentified, with_error
+from inertia_estimator.views.wording import unidentified, with_error
 
 Colour = tuple[float, float, float, float]  # red, green, blue and opacity, from 0 to 1
 
@@ -71,7 +71,7 @@ def estimate_shapes(estimate: Estimate) -> list[Shape]:
     """The shapes of an estimate, with names from ``SHAPE_NAMES``; none while it is waiting."""
     if estimate.state == "waiting":
         return []
-    solid = inertia_ellipsoid(body_of(estimate))
+    solid = inertia_ellipsoid(estimate.body)
     colour = CONTRADICTED if estimate.state == "inconsistent" else MEASURED
     if all(estimate.identified[name] for name in ("m", *NAMES[4:])):
         shapes = [Shape("inertia", solid, colour)]
@@ -105,7 +105,7 @@ def label(estimate: Estimate) -> Label:
             lines.insert(0, f"{with_error(estimate.mass, estimate.std.mass, '+/-')} kg")
         if missing := unidentified(estimate):
             lines.append(f"not identified: {'all' if missing == NAMES else ' '.join(missing)}")
-    size = float(np.clip(inertia_ellipsoid(body_of(estimate)).semi_axes.max(), 0.1, 2.0))
+    size = float(np.clip(inertia_ellipsoid(estimate.body).semi_axes.max(), 0.1, 2.0))
     return Label("\n".join(lines), estimate.com + np.array([0, 0, 1.6 * size]), 0.25 * size)
 
 

@@ -192,11 +192,11 @@ def _rms(values: np.ndarray) -> float:
 
 
 def _settings(settings: Mapping[str, Any]) -> str:
-    rows = [_row((name, _text(value))) for name, value in settings.items()]
+    rows = [_row((name, _text(value))) for name, value in settings.items() if _text(value)]
     table = _table("settings", ("Setting", "Value"), rows)
     return (
         f"<p>Made by inertia_estimator {__version__}.</p>"
-        f"<details open><summary>Inputs and settings</summary>{table}</details>"
+        f"<details><summary>Inputs and settings</summary>{table}</details>"
     )
 
 

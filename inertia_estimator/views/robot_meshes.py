@@ -12,6 +12,7 @@ import pinocchio as pin
 import trimesh
 
 from inertia_estimator.arrays import Array
+from inertia_estimator.dynamics.meshes import locate_mesh
 from inertia_estimator.dynamics.model import RobotModel
 
 _PLAIN = (0.78, 0.79, 0.82)
@@ -84,7 +85,7 @@ def _mesh(visual: Element, folder: Path) -> trimesh.Trimesh:
         return _ball(_numbers(shape, "radius")[0])
     if shape.tag == "cylinder":
         return trimesh.creation.cylinder(_numbers(shape, "radius")[0], _numbers(shape, "length")[0])
-    path = _locate(shape.attrib["filename"], folder)
+    path = locate_mesh(shape.attrib["filename"], folder)
     mesh = trimesh.load_mesh(path)
     if not len(mesh.faces):
         raise ValueError(f"{path} has no faces")
@@ -95,26 +96,6 @@ def _mesh(visual: Element, folder: Path) -> trimesh.Trimesh:
 
 def _ball(radius: float) -> trimesh.Trimesh:
     return trimesh.creation.icosphere(subdivisions=2, radius=radius)
-
-
-def _locate(filename: str, folder: Path) -> Path:
-    """A mesh's file: in a sourced workspace, or in a folder at or above the URDF's."""
-    if filename.startswith("package://"):
-        inside = filename.removeprefix("package://")
-        roots = [prefix / "share" for prefix in _search_path("AMENT_PREFIX_PATH")]
-        roots += [*_search_path("ROS_PACKAGE_PATH"), folder, *folder.parents]
-        candidates = [root / inside for root in roots]
-        candidates += [root / inside.partition("/")[2] for root in (folder, folder.parent)]
-    else:
-        candidates = [folder / filename.removeprefix("file://")]
-    for candidate in candidates:
-        if candidate.is_file():
-            return candidate
-    raise FileNotFoundError(filename)
-
-
-def _search_path(variable: str) -> list[Path]:
-    return [Path(entry) for entry in os.environ.get(variable, "").split(os.pathsep) if entry]
 
 
 def _sticks(model: RobotModel, joint: int) -> list[Part]:

@@ -18,11 +18,20 @@ from inertia_estimator.views.robot_meshes import Part, reach
 
 _STATE_COLOURS = {"converged": chart.BLUE, "inconsistent": chart.css_colour(geometry.CONTRADICTED)}
 _CREASE = np.radians(35)  # sharper edges are shaded as edges
+_FIELD_OF_VIEW = 0.7  # rad
+_FROM_THE_SIDE = np.radians(70)  # between the arm's direction and the camera's
+_TARGET_ROOM = 0.3  # kept in sight around the hand, by the arm's reach
+_LEGEND = (
+    (chart.BLUE, "inertia"),
+    (chart.ORANGE, "centre of mass"),
+    (chart.GREY, "a guess"),
+    (chart.GREEN, "truth"),
+)
 
 
 class Scene:
     def __init__(self, server: viser.ViserServer, model: RobotModel, parts: Sequence[Part]) -> None:
-        self._server, self._model = server, model
+        self._server, self._model, self._parts = server, model, parts
         self._data = model.pinocchio.createData()
         self._size = reach(model)
         scene = server.scene
@@ -44,17 +53,24 @@ class Scene:
         )
         self._shapes: dict[str, viser.IcosphereHandle] = {}
         self._panel = server.gui.add_html("Waiting for data.")
-        self._lowest = min(float(p.mesh.bounds[0, 2]) for p in parts if p.joint == 1)
 
     def aim_camera(self, configuration: Array) -> None:
         """Sets the view that a browser opens with, and puts the grid under the base."""
         self.place_robot(configuration)
+        corners = [
+            self._data.oMi[part.joint].act(corner)
+            for part in self._parts
+            for corner in trimesh.bounds.corners(part.mesh.bounds)
+        ]
         base, hand = configuration[:3], np.array(self._grasp.position)
-        target = 0.45 * base + 0.55 * hand
-        self._server.initial_camera.look_at = target
-        self._server.initial_camera.fov = 0.7
-        self._server.initial_camera.position = target + self._size * np.array([0.9, -1.3, 0.6])
-        self._grid.position = base + np.array([0, 0, self._lowest])
+        room = _TARGET_ROOM * self._size
+        low, high = np.min([*corners, hand - room], 0), np.max([*corners, hand + room], 0)
+        heading = np.arctan2(*(hand - base)[1::-1]) - _FROM_THE_SIDE
+        direction = np.array([np.cos(heading), np.sin(heading), 0.35])
+        camera = self._server.initial_camera
+        camera.fov, camera.look_at = _FIELD_OF_VIEW, (low + high) / 2
+        camera.position = (low + high) / 2 + 1.3 * np.linalg.norm(high - low) * direction
+        self._grid.position = np.array([*base[:2], np.min(corners, 0)[2]])
 
     def place_robot(self, configuration: Array) -> None:
         """``configuration`` is the root link's pose and the positions of ``joint_names``."""
@@ -74,7 +90,11 @@ class Scene:
             is_cage = shape.name == "true_inertia"  # two skins that nearly coincide would flicker
             if shape.name not in self._shapes:
                 self._shapes[shape.name] = self._server.scene.add_icosphere(
-                    f"/grasp/{shape.name}", subdivisions=2 if is_cage else 3, wireframe=is_cage
+                    f"/grasp/{shape.name}",
+                    subdivisions=2 if is_cage else 4,
+                    wireframe=is_cage,
+                    # A translucent near side would hide the translucent shapes within it.
+                    side="front" if is_cage or shape.colour[3] == 1 else "back",
                 )
             handle, ellipsoid = self._shapes[shape.name], shape.ellipsoid
             _place(handle, pin.SE3(ellipsoid.rotation, ellipsoid.centre))
@@ -91,6 +111,9 @@ class Scene:
         ]
         if estimate.state != "waiting":
             parts += [chart.parameter_chart(0, past, truth), _table(estimate, truth)]
+        parts.append("<br>")
+        for colour, meaning in _LEGEND[: -1 if truth is None else None]:
+            parts.append(f'<span style="color:{colour}">●</span>&nbsp;{meaning}&ensp; ')
         notes = [wording.delay_sentence(estimate), *estimate.warnings]
         parts += [f'<p style="margin:6px 0">{escape(note)}</p>' for note in notes if note]
         self._panel.content = f'<div style="padding:4px 12px;font-size:13px">{"".join(parts)}</div>'

@@ -49,7 +49,7 @@ def unidentified(estimate: Estimate) -> tuple[str, ...]:
 
 def rows(estimate: Estimate, truth: Body | None = None) -> list[Row]:
     """The ten parameters, in the order of ``NAMES``."""
-    values, stds = body_of(estimate).values(), np.sqrt(np.diag(estimate.covariance))
+    values, stds = estimate.body.values(), np.sqrt(np.diag(estimate.covariance))
     result = []
     for index, (value, std) in enumerate(zip(values, stds, strict=True)):
         identified = estimate.identified[NAMES[index]]
@@ -69,7 +69,3 @@ def delay_sentence(estimate: Estimate) -> str:
         return ""
     delay = with_error(1e3 * estimate.odometry_delay, 1e3 * (estimate.odometry_delay_std or 0))
     return f"Odometry delay: {delay} ms (positive when it is stamped late)."
-
-
-def body_of(estimate: Estimate) -> Body:
-    return Body(estimate.mass, estimate.com, estimate.inertia)

@@ -7,7 +7,9 @@ import pytest
 
 from inertia_estimator import __version__
 from inertia_estimator.cli import simulate
-from inertia_estimator.cli.main import COMMANDS, main
+from inertia_estimator.cli.main import main
+
+COMMANDS = ("simulate", "estimate", "design", "benchmark")
 
 
 def python(code, **options):

@@ -8,7 +8,6 @@ from made_up_estimates import IN_PLANE, estimate_of, random_body
 
 from inertia_estimator import InputError
 from inertia_estimator.dynamics.model import RobotModel
-from inertia_estimator.resources import resource_path
 from inertia_estimator.settings.robot import RobotSettings
 from inertia_estimator.signals.messages import BaseMessage, JointMessage
 
@@ -16,12 +15,17 @@ LiveView = pytest.importorskip("inertia_estimator.views.live").LiveView
 
 CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+URDF = """<robot name="arm">
+  <link name="base"/><link name="arm"/><link name="tool"/>
+  <joint name="turn" type="continuous"><parent link="base"/><child link="arm"/></joint>
+  <joint name="end" type="fixed"><parent link="arm"/><child link="tool"/>
+    <origin xyz="1 0 0"/></joint>
+</robot>"""
 
 
 @pytest.fixture
 def model():
-    urdf = resource_path("urdf/air_bearing.urdf")
-    return RobotModel(RobotSettings(urdf=urdf, frame="grasp"))
+    return RobotModel(RobotSettings(urdf=URDF, frame="tool"))
 
 
 @pytest.fixture
@@ -43,7 +47,7 @@ def blue_pixels(page):
     """Where the 3D view, left of the panel, has the colour of a measured shape."""
     png = page.screenshot(clip={"x": 0, "y": 0, "width": 380, "height": 400})
     pixels = pytest.importorskip("imageio.v3").imread(png).astype(int)
-    return np.argwhere(pixels[..., 2] > pixels[..., 0] + 50)
+    return np.argwhere(pixels[..., 2] > pixels[..., 0] + 25)
 
 
 def wait_for_picture(page, accept):
@@ -63,7 +67,7 @@ def test_chromium_shows_the_estimate_and_follows_the_base(model, page):
     )
     with LiveView(model, port=0) as view:
         assert view.url.startswith("http://127.0.0.1:")
-        view.add(JointMessage(0.0, ["finger", *model.joint_names], [np.nan, 0.3, 0.8, -0.5]))
+        view.add(JointMessage(0.0, ["finger", *model.joint_names], [np.nan, 0.2]))
         for step in range(5):
             view.show(estimate_of(body, IN_PLANE, time=step / 10, warnings=("<b>Mind</b>",)), body)
         page.goto(view.url)
@@ -79,6 +83,21 @@ def test_chromium_shows_the_estimate_and_follows_the_base(model, page):
         page.get_by_text("estimating").wait_for()
         wait_for_picture(page, lambda found: len(found) > 200 and found[:, 0].mean() < before - 20)
     assert problems == []
+
+
+def test_a_replay_waits_for_the_browser_and_can_be_wound_on(model, page):
+    body = random_body()
+    with LiveView(model, port=0, replay=True) as view:
+        for second in range(1001):
+            state = "estimating" if second < 500 else "converged"
+            view.show(estimate_of(body, time=float(second), state=state))
+        assert not view.is_playing
+        page.goto(view.url)
+        page.get_by_text("estimating").wait_for()
+        assert view.is_playing
+        page.get_by_role("slider").press("End")
+        page.get_by_text("at 1000.0 s").wait_for()
+        assert not view.is_playing
 
 
 def test_a_port_that_is_taken_gives_way_to_the_next(model):

@@ -55,7 +55,7 @@ def report(tmp_path):
 
 def test_the_report_has_every_part(report):
     page = report()
-    assert [tag for tag, _ in page.elements].count("svg") == 4 + 10 + 3 + 3
+    assert [names.get("role") for _, names in page.elements].count("img") == 4 + 10 + 3 + 3
     assert page.text.count("no: a guess") == 6
     assert "Swing the hand about its x or y axis" in page.text
     assert "back and forth about its z axis" not in page.text

@@ -13,7 +13,6 @@ from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.errors import InputError, near_matches
 from inertia_estimator.estimation.result import Estimate
 from inertia_estimator.formats.exports.document import Document, Source, cautions_on, hash_comment
-from inertia_estimator.views.wording import body_of
 
 _UR_MAX_INERTIA = 133.0  # kg m², beyond which set_target_payload throws
 _NEGLIGIBLE = 1e-3  # a coupling that is only the rounding of a right angle in a URDF
@@ -101,7 +100,7 @@ def _at_flange(source: Source, flange: str, added: Array) -> Estimate:
 
     A value there is identified only if all that it is computed from is.
     """
-    estimate, target = source.estimate, body_of(source.estimate)
+    estimate, target = source.estimate, source.estimate.body
     hand_to_flange = parameter_transform(np.linalg.inv(_hand_links(source.model)[flange]))
     grasp_to_flange = hand_to_flange @ source.model.grasp_to_hand
     load = Body.from_parameters(grasp_to_flange @ target.parameters() + hand_to_flange @ added)

@@ -45,7 +45,7 @@ def comment_lines(estimate: Estimate, remarks: Sequence[str]) -> list[str]:
             for row in wording.rows(estimate)
         ),
     ]
-    return [line.encode("unicode_escape").decode("ascii") for line in lines]
+    return [line.replace("±", "+/-").encode("unicode_escape").decode("ascii") for line in lines]
 
 
 def hash_comment(estimate: Estimate, remarks: Sequence[str]) -> str:

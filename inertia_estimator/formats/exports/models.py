@@ -13,7 +13,6 @@ from inertia_estimator.dynamics.inertia import NAMES
 from inertia_estimator.estimation.result import Estimate
 from inertia_estimator.formats.exports.document import Document, Source, cautions_on, comment_lines
 from inertia_estimator.views.geometry import MEASURED, UNIDENTIFIED, inertia_ellipsoid
-from inertia_estimator.views.wording import body_of
 
 _DECLARED_ENCODING = re.compile(r"""\A(\s*<\?xml[^>]*?encoding\s*=\s*["'])(?!(?i:utf-8))[^"']*""")
 
@@ -26,7 +25,7 @@ def urdf_with_target(source: Source) -> Document:
     inertial = SubElement(link, "inertial")
     SubElement(inertial, "origin", xyz=_numbers(estimate.com), rpy="0 0 0")
     SubElement(inertial, "mass", value=_numbers([estimate.mass]))
-    entries = zip(NAMES[4:], body_of(estimate).values()[4:], strict=True)
+    entries = zip(NAMES[4:], estimate.body.values()[4:], strict=True)
     SubElement(inertial, "inertia", {key: _numbers([value]) for key, value in entries})
     joint = Element("joint", name=f"{name}_joint", type="fixed")
     SubElement(joint, "parent", link=estimate.frame)
@@ -43,7 +42,7 @@ def urdf_with_target(source: Source) -> Document:
 def mjcf_body(source: Source) -> Document:
     """A MuJoCo model of the target alone, whose body's frame is the grasp frame."""
     estimate, cautions = source.estimate, cautions_on(source.estimate)
-    ellipsoid = inertia_ellipsoid(body_of(estimate))
+    ellipsoid = inertia_ellipsoid(estimate.body)
     # Principal axes, because MuJoCo diagonalises a fullinertia to only six digits.
     pose = {"pos": _numbers(estimate.com), "quat": _numbers(np.roll(ellipsoid.quaternion, 1))}
     moments = np.diag(ellipsoid.rotation.T @ estimate.inertia @ ellipsoid.rotation)
