@@ -90,12 +90,13 @@ def is_physical(parameters: Array) -> bool:
 
 
 def clip_to_physical(parameters: Array, least_ratio: float = 1e-9) -> Array:
-    """Raises the pseudo-inertia's eigenvalues to at least ``least_ratio`` of the largest."""
+    """Raises each pseudo-inertia's eigenvalues to at least ``least_ratio`` of the largest."""
     moments, axes = np.linalg.eigh(pseudo_inertia(parameters))
-    least = least_ratio * max(np.abs(moments).max(), 1e-12)
-    if moments[0] >= least:
+    least = least_ratio * np.maximum(np.abs(moments).max(axis=-1, keepdims=True), 1e-6)
+    if (moments >= least).all():
         return parameters
-    return from_pseudo_inertia((axes * np.maximum(moments, least)) @ axes.T)
+    raised = axes * np.maximum(moments, least)[..., None, :]
+    return from_pseudo_inertia(raised @ axes.swapaxes(-1, -2))
 
 
 def logdet_divergence(parameters: Array, reference: Array) -> float:

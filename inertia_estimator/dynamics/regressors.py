@@ -63,11 +63,9 @@ class Regressors:
     def sensitivities(self, states: States, bodies: Array) -> tuple[Array, Array]:
         """∂force/∂acceleration (the mass matrix) and ∂force/∂velocity at each state.
 
-        ``bodies`` are (bodies, 10) dynamic parameters; they need not be physical.
+        ``bodies`` are (bodies, 10) dynamic parameters, each with some mass.
         """
         model, data = self._model, self._data
-        bodies = bodies.copy()
-        bodies[np.abs(bodies[:, 0]) < 1e-9, 0] = 1e-9  # Pinocchio divides by the mass
         for index, parameters in enumerate(bodies, start=1):
             model.inertias[index] = pin.Inertia.FromDynamicParameters(parameters)
         mass, by_velocity = np.empty((2, len(states.velocity), model.nv, model.nv))

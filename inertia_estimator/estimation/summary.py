@@ -66,17 +66,12 @@ class Summariser:
         mean = spread @ (spread.T @ (fit.root.T @ fit.projection))
         mass, mass_std = float(mean[0]), float(np.linalg.norm(spread[0]))
         contradictions, warnings = list(fit.contradictions), list(fit.warnings)
-        identified, converged, lag = np.zeros(10, bool), False, np.zeros((10, 1))
+        identified, converged = np.zeros(10, bool), False
 
         if mass > _SIGNIFICANT * mass_std:
             parameters = self._physical(fit, mass)
             body = Body.from_parameters(parameters)
-            jacobian = values_jacobian(body)
-            if fit.target is not None:
-                # A strong regulariser holds the value back from where the data put it.
-                pull = fit.root.T @ (fit.root @ parameters - fit.projection)
-                lag = jacobian @ spread @ spread.T @ pull[:, None]
-            std = np.linalg.norm(np.hstack([jacobian @ spread, lag]), axis=1)
+            std = np.linalg.norm(values_jacobian(body) @ spread, axis=1)
             identified, converged = self._judge(body, std)
             misfit = np.sum((fit.root @ (parameters - mean)) ** 2)
             if fit.target is None and misfit > _IMPOSSIBLE_MISFIT:
@@ -108,7 +103,7 @@ class Summariser:
             mass=body.mass,
             com=body.com,
             inertia=body.inertia,
-            covariance=_bounded_covariance(fit.root, body, mass_std, self._size) + lag @ lag.T,
+            covariance=_bounded_covariance(fit.root, body, mass_std, self._size),
             identified=dict(zip(NAMES, identified.tolist(), strict=True)),
             state=state,
             warnings=(*contradictions, *warnings),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inertia_estimator.arrays import Array
+from inertia_estimator.dynamics.inertia import clip_to_physical
 from inertia_estimator.dynamics.regressors import States
 from inertia_estimator.estimation.calibrated.noise import Noise, Whitened, whiten
 from inertia_estimator.estimation.calibrated.windows import RowBuilder, Window
@@ -56,12 +57,14 @@ def summed_rows(windows: Sequence[Window]) -> Array:
 def linearise(builder: RowBuilder, windows: Sequence[Window], x: Array, noise: Noise) -> Linearised:
     unknowns, joint_rows, joints = builder.unknowns, builder.joint_rows, builder.joints
     rows, states = summed_rows(windows), centres(windows)
-    mass, by_velocity = builder.regressors.sensitivities(states, unknowns.bodies_of(x))
+    # An early estimate can cancel the robot's inertia, which would make its rows look noiseless.
+    bodies = clip_to_physical(unknowns.bodies_of(x))
+    mass, by_velocity = builder.regressors.sensitivities(states, bodies)
     axes = mass.shape[1]
     response = np.concatenate([mass, by_velocity], axis=2)[:, builder.axes]
     friction = np.zeros(rows.shape[:2])
     if len(joints):
-        response[:, joint_rows, 6 + joints] += x[unknowns.joint["rotor"]]
+        response[:, joint_rows, 6 + joints] += np.maximum(x[unknowns.joint["rotor"]], 0.0)
         response[:, joint_rows, axes + 6 + joints] += x[unknowns.joint["viscous"]]
         # The measured effort holds the friction itself, so the load is the model's.
         inertial = np.zeros(unknowns.size)
