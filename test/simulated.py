@@ -52,7 +52,7 @@ AWKWARD_URDF = (
 
 
 def make_plant(urdf, frame="grasp", target=None, **settings):
-    """The model and a plant. The robot is exactly its URDF unless ``model_error`` says otherwise."""
+    """The model and a plant, which by default is exactly its URDF."""
     chosen = SimulationSettings(urdf=urdf, frame=frame, **{"model_error": 0.0, **settings})
     model = RobotModel(chosen)
     return model, Plant(model, chosen, target)

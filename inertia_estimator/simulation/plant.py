@@ -37,7 +37,7 @@ class Plant:
         self.base = "fixed" if settings.base == "auto" else settings.base
         if self.base != "fixed" and not model.body_parameters[0, 0] > 0:
             raise InputError(
-                f"A {self.base} base needs a mass. Give {model.root_link!r} an inertial in the URDF."
+                f"A {self.base} base needs a mass. Give {model.root_link!r} one in the URDF."
             )
         self.start = _start(model, settings)
         self.true_urdf = perturb_urdf(

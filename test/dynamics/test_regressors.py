@@ -57,7 +57,7 @@ def test_momentum_rows_give_mujocos_momentum(run):
 
 def test_sensitivities_are_the_derivatives_of_force(run):
     regressors, along = regressors_of(run), run.states()
-    bodies = run.model.body_parameters
+    bodies = run.model.body_parameters + random_target(0, 1.0).parameters()  # none is massless
     states = States(
         *(a[150:153] for a in (along.configuration, along.velocity, along.acceleration))
     )
