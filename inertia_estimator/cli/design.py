@@ -54,8 +54,8 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
     problem, settings, given = design_inputs(values)
     with Progress() as progress:
         found = design(problem, settings, given, progress.write)
-    position, velocity, _ = found.samples
-    write_motion(arguments.out, problem.model.joint_names, found.time, position, velocity)
+    position, velocity, _ = (each.round(9) + 0.0 for each in found.samples)  # and no -0.0
+    write_motion(arguments.out, problem.model.joint_names, found.time.round(2), position, velocity)
     summary = design_summary(found, problem, given, arguments.out)
     print(design_text(summary))
     return summary

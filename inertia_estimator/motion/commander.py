@@ -10,10 +10,9 @@ from inertia_estimator.errors import InputError, near_matches
 from inertia_estimator.estimation.result import Estimate
 from inertia_estimator.motion.goal import Goal
 from inertia_estimator.motion.joint_feed import JointFeed
-from inertia_estimator.motion.limits import arm_length
 from inertia_estimator.motion.load import EstimatedLoad, is_trusted
-from inertia_estimator.motion.planner import Leg, Planner
-from inertia_estimator.motion.players import Command, PathPlayer, SinusoidPlayer
+from inertia_estimator.motion.planner import Planner
+from inertia_estimator.motion.players import Command, PathPlayer, Player, SinusoidPlayer
 from inertia_estimator.motion.sinusoid import Sinusoid
 from inertia_estimator.settings.motion import MotionSettings
 from inertia_estimator.signals.messages import JointMessage
@@ -43,7 +42,7 @@ class Commander:
     """
 
     def __init__(self, model: RobotModel, settings: MotionSettings) -> None:
-        self._model, self._settings = model, settings
+        self._settings = settings
         self._planner = Planner(model, settings)
         self._joints = JointFeed(model, settings.joint_state_timeout, settings.joint_prefix)
         self._goal = Goal(model, settings)
@@ -55,8 +54,8 @@ class Commander:
         self.start_position = self._planner.file.path(0.0) if self._planner.file else None
         self.status = Status("idle", "Waiting to start.")
         self._wants_start = settings.autostart
-        self._player: SinusoidPlayer | PathPlayer | None = None
-        self._interrupted: Leg | None = None
+        self._player: Player | None = None
+        self._previous: Player | None = None
         self._outcome: Status | None = None  # what the status will be once braking ends
         self._estimate: Estimate | None = None
         self._estimate_arrival = -math.inf
@@ -105,18 +104,22 @@ class Commander:
         self._supervise(now, player)
         command = player.step(self._joints.position, period, braking=self._outcome is not None)
         if self._outcome is not None and player.pace.value == 0 and not np.any(command[1]):
-            self._interrupted = player.remainder if isinstance(player, PathPlayer) else None
-            self._player, self.status = None, self._outcome
+            self._previous, self._player, self.status = player, None, self._outcome
         velocity[self.slots] = command.joint_velocity
         return Command(command.twist, velocity)
 
-    def _make_player(self) -> SinusoidPlayer | PathPlayer:
+    def _make_player(self) -> Player:
         settings, planner, position = self._settings, self._planner, self._joints.position.copy()
+        previous = self._previous
         if not (settings.within_limits or settings.motion):
+            # A new one from the middle of a swing would leave the arm's range.
+            if isinstance(previous, SinusoidPlayer) and previous.can_resume(position):
+                return previous
             sinusoid = Sinusoid(planner.kinematics, settings, position)
             return SinusoidPlayer(planner.kinematics, sinusoid)
-        leg = planner.first_leg(position, self._interrupted)
-        return PathPlayer(planner, leg, self.command_type == "twist", arm_length(self._model))
+        interrupted = previous.remainder if isinstance(previous, PathPlayer) else None
+        leg = planner.first_leg(position, interrupted)
+        return PathPlayer(planner, leg, self.command_type == "twist")
 
     def _autostart(self, now: float) -> None:
         if self._joints.problem(now):
@@ -130,7 +133,7 @@ class Commander:
         if self._player is not None and self._outcome is None:
             self._outcome, self.status = outcome, Status("stopping", outcome.message)
 
-    def _supervise(self, now: float, player: SinusoidPlayer | PathPlayer) -> None:
+    def _supervise(self, now: float, player: Player) -> None:
         if self._outcome is not None:
             return
         fresh = abs(now - self._estimate_arrival) < _ESTIMATE_LIFETIME
@@ -146,7 +149,7 @@ class Commander:
             self._next_review = self._elapsed + _REVIEW_PERIOD
             self._review(estimate, player)
 
-    def _review(self, estimate: Estimate | None, player: SinusoidPlayer | PathPlayer) -> None:
+    def _review(self, estimate: Estimate | None, player: Player) -> None:
         if self._goal.is_set and not self._goal.missing(estimate):
             self._brake(self._done())
         elif estimate is not None and is_trusted(estimate):

@@ -76,12 +76,3 @@ def heaviest_mass(model: RobotModel, settings: LimitSettings) -> float:
     if settings.max_mass is not None:
         return settings.max_mass
     return _PAYLOAD_RATIO * float(model.body_parameters[1:, 0].sum())
-
-
-def arm_length(model: RobotModel) -> float:
-    """The length in m of the chain from the first joint to the grasp frame."""
-    tree = model.pinocchio
-    grasp = tree.frames[model.frame_id]
-    offsets = [tree.jointPlacements[joint] for joint in list(tree.supports[grasp.parentJoint])[3:]]
-    length = sum(np.linalg.norm(offset.translation) for offset in [*offsets, grasp.placement])
-    return max(float(length), _METRES_PER_RADIAN)

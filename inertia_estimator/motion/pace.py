@@ -5,7 +5,6 @@ import math
 # The largest rate in 1/s and the largest change of that rate in 1/s².
 _ADJUSTING = (0.5, 0.5)
 _BRAKING = (3.0, 12.0)
-_LEAST_RATE = 0.1  # 1/s; an arm that is over a limit must still be able to slow down
 
 
 class Pace:
@@ -19,9 +18,7 @@ class Pace:
         """Moves towards the target, and returns how far the motion's own time has advanced."""
         largest_rate, jerk = _ADJUSTING if target > 0 else _BRAKING
         before, gap, change = self.value, target - self.value, jerk * period
-        if gap < 0:
-            allowed_rate = max(allowed_rate, _LEAST_RATE)
-        largest_rate = max(min(largest_rate, allowed_rate), 0.0)
+        largest_rate = min(largest_rate, allowed_rate)
         # The rate from which steps of `change` come to zero just as the gap closes.
         landing = math.sqrt(2 * jerk * abs(gap) + change**2 / 4) - change / 2
         wanted = math.copysign(landing, gap)

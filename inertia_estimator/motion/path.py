@@ -99,4 +99,6 @@ class Demand:
         )
         steady = self._holding[near] + self._by_pace[near] * pace**2
         by_effort = (_CHANGING_SHARE * limits.effort - steady) / (self._by_change[near] + _TINY)
+        # A joint whose load has turned out greater than planned must not delay slowing down.
+        by_effort[steady > (PLANNED_SHARE + _CHANGING_SHARE) / 2 * limits.effort] = np.inf
         return float(min(by_acceleration.min(), by_effort.min()))

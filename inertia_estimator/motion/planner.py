@@ -9,6 +9,7 @@ from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.dynamics.regressors import Regressors
 from inertia_estimator.errors import InputError
 from inertia_estimator.formats.motion_file import read_motion
+from inertia_estimator.motion.dexterity import NEAR_SINGULAR, Dexterity
 from inertia_estimator.motion.limits import Limits
 from inertia_estimator.motion.load import HeaviestLoad
 from inertia_estimator.motion.path import GRID_STEP, Demand, Path
@@ -41,6 +42,7 @@ class Planner:
         self.limits = Limits.of(model, settings)
         self.heaviest = HeaviestLoad.of(model, settings)
         self.kinematics = ResolvedRate(model)
+        self.dexterity = Dexterity(model)
         self._regressors = Regressors(model, settings.gravity_on(settings.base))
         self.file = self._read_file() if settings.motion else None
         self._origin: Array | None = None
@@ -105,25 +107,37 @@ class Planner:
         return self._checked(Path(time, position))
 
     def _fit_sinusoid(self, start: Array) -> Leg:
-        """One lap, with the largest amplitudes that the position and effort limits allow."""
+        """The largest lap that fits and keeps off singular poses; failing that, the smallest."""
+        wanted = min(NEAR_SINGULAR, self.dexterity.least(start[None]) / 2)
+        leg = None
+        for scale in _SCALES:
+            positions, obstacle = self._lap(start, scale)
+            if obstacle:
+                continue
+            path = Path(GRID_STEP * np.arange(len(positions)), positions)
+            demand = Demand(path, self._model, self._regressors, self.limits)
+            if obstacle := demand.carry(self.heaviest):
+                continue
+            leg = Leg(path, demand)
+            if self.dexterity.least(positions) >= wanted:
+                break
+        if leg is None:
+            raise InputError(
+                f"Even a small sinusoid from here would exceed {obstacle}. Start from another pose."
+            )
+        return leg
+
+    def _lap(self, start: Array, scale: float) -> tuple[Array, str]:
+        """Joint positions, up to the first beyond a limit; and that limit."""
         origin = start if self._origin is None else self._origin
         lower, upper = self.limits.planned_range(start)
-        for scale in _SCALES:
-            sinusoid = Sinusoid(self.kinematics, self._settings, origin, scale, end=LAP)
-            positions = []
-            for position in sinusoid.joint_positions(start):
-                positions.append(position)
-                if (position < lower).any() or (position > upper).any():
-                    break
-            if obstacle := self.limits.outside(np.array(positions), lower, upper):
-                continue
-            path = Path(GRID_STEP * np.arange(len(positions)), np.array(positions))
-            demand = Demand(path, self._model, self._regressors, self.limits)
-            if not (obstacle := demand.carry(self.heaviest)):
-                return Leg(path, demand)
-        raise InputError(
-            f"Even a small sinusoid from here would exceed {obstacle}. Start from another pose."
-        )
+        sinusoid = Sinusoid(self.kinematics, self._settings, origin, scale, end=LAP)
+        positions = []
+        for position in sinusoid.joint_positions(start):
+            positions.append(position)
+            if (position < lower).any() or (position > upper).any():
+                break
+        return np.array(positions), self.limits.outside(positions[-1][None], lower, upper)
 
 
 def _listed(position: Array) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from inertia_estimator.arrays import Array
 from inertia_estimator.errors import InputError
+from inertia_estimator.motion.dexterity import NEAR_SINGULAR
 from inertia_estimator.motion.feedback import Feedback, pose_error
 from inertia_estimator.motion.load import Load
 from inertia_estimator.motion.pace import Pace
@@ -17,8 +18,7 @@ from inertia_estimator.motion.sinusoid import Sinusoid
 _TRACKING_ERROR = 0.15  # rad, beyond what the lag explains
 _LAG = 0.1  # s that a driver may take to follow
 _FEEDBACK_SHARE = 0.05  # of the speed limit
-# The pace falls with the Jacobian's least singular value below this, to no less than the share.
-_NEAR_SINGULAR, _SINGULAR_SHARE = 0.04, 0.3
+_SINGULAR_SHARE = 0.3  # of the pace, at a singular pose
 _LOOK_AHEAD = 0.5  # s of phase
 
 
@@ -39,12 +39,23 @@ class SinusoidPlayer:
         self._kinematics, self._sinusoid = kinematics, sinusoid
         self.pace = Pace(1.0)
         self._phase = 0.0
+        self._last_position: Array | None = None
+
+    def can_resume(self, position: Array) -> bool:
+        """Whether the arm is nearer to where it was stopped than to where it first set off."""
+        if self._last_position is None:
+            return False
+        origin = self._sinusoid.origin
+        return bool(
+            np.linalg.norm(position - self._last_position) < np.linalg.norm(position - origin)
+        )
 
     def carry(self, load: Load) -> None:
         """The load makes no difference."""
 
     def step(self, position: Array, period: float, braking: bool) -> Command:
         self._phase += self.pace.step(0.0 if braking else 1.0, period)
+        self._last_position = position.copy()
         twist = self.pace.value * self._sinusoid.twist(self._phase, position, period)
         return Command(twist, self._kinematics.joint_velocities(position, twist))
 
@@ -52,14 +63,15 @@ class SinusoidPlayer:
 class PathPlayer:
     """Plays the planner's legs one after another, at the pace that the limits allow."""
 
-    def __init__(self, planner: Planner, leg: Leg, sends_twist: bool, arm_length: float) -> None:
+    def __init__(self, planner: Planner, leg: Leg, sends_twist: bool) -> None:
         self._planner, self._limits, self._kinematics = planner, planner.limits, planner.kinematics
         self._sends_twist = sends_twist
-        self._row_scale = np.repeat([1 / arm_length, 1.0], 3)[:, None]
         self._load: Load = planner.heaviest
         self._feedback = Feedback(len(self._limits.names))
         self._velocity = np.zeros(len(self._limits.names))
         self.fault = ""  # a sentence, once the motion must stop
+        self._phase: float
+        self.pace: Pace
         self._begin(leg)
 
     @property
@@ -115,9 +127,8 @@ class PathPlayer:
         if not self._sends_twist and self._planner.file:
             return demand.pace  # nothing inverts the Jacobian, so no pose is singular
         phases = np.minimum(self._phase + np.array([0, _LOOK_AHEAD]), path.duration)
-        jacobians = [self._row_scale * self._kinematics.jacobian(pose) for pose in path(phases)]
-        least = np.linalg.svd(jacobians, compute_uv=False).min()
-        return demand.pace * float(np.clip(least / _NEAR_SINGULAR, _SINGULAR_SHARE, 1.0))
+        share = self._planner.dexterity.least(path(phases)) / NEAR_SINGULAR
+        return demand.pace * min(max(share, _SINGULAR_SHARE), 1.0)
 
     def _error(self, wanted: Array, position: Array, jacobian: Array) -> Array:
         """In joint space. Whoever takes a twist is free to move spare joints in their own way."""
@@ -157,3 +168,6 @@ class PathPlayer:
             if joints.any():
                 return f"The joint {limits.names[int(np.argmax(joints))]!r} {sentence}"
         return ""
+
+
+Player = SinusoidPlayer | PathPlayer

@@ -34,8 +34,8 @@ class Sinusoid:
         scale: float = 1.0,
         end: float = math.inf,
     ) -> None:
-        self._kinematics = kinematics
-        self._origin = kinematics.pose(origin)
+        self._kinematics, self.origin = kinematics, origin
+        self._home = kinematics.pose(origin)
         # An arm of fewer than six joints gets only the axes along which it can move at all.
         movable = np.abs(kinematics.jacobian(origin + 0.1)).max(axis=1) > 1e-3
         self._omega = 2 * np.pi * np.array(settings.sinusoid_frequency)
@@ -53,7 +53,7 @@ class Sinusoid:
         swing = self._amplitude * (np.sin(angle) + np.sin(_PHASE))
         offset = envelope * swing
         wanted = pin.SE3(
-            pin.exp3(offset[3:]) @ self._origin.rotation, self._origin.translation + offset[:3]
+            pin.exp3(offset[3:]) @ self._home.rotation, self._home.translation + offset[:3]
         )
         error = pose_error(wanted, self._kinematics.pose(position))
         steady = self._amplitude * self._omega * np.cos(angle)

@@ -30,7 +30,7 @@ def design_summary(
         "workspace": room.box.ravel().tolist(),
         "base_rotation": found.base_rotation,
         "target": given.target.to_dict(),
-        "std": Body.from_values(np.sqrt(np.diag(found.covariance))).to_dict(),
+        "std": Body.from_values(found.std).to_dict(),
         "warnings": [text for text in (room.collisions.warning, *problem.model.warnings) if text],
     }
 
@@ -50,7 +50,8 @@ def design_text(summary: dict[str, Any]) -> str:
         lines.append(f"The base turns by up to {summary['base_rotation']:.2f} rad.")
     mass = summary["target"]["mass"]
     lines += ["", f"Error bars to expect for a box of {mass:.3g} kg (one standard deviation):"]
-    std = Body(**{name: np.array(values) for name, values in summary["std"].items()})
+    bars = summary["std"]
+    std = Body(bars["mass"], np.array(bars["com"]), np.array(bars["inertia"]))
     for title, value, unit in zip(wording.TITLES, std.values(), wording.UNITS, strict=True):
         lines.append(f"  {title:<6} ± {wording.rounded(value, value)} {unit}")
     for warning in summary["warnings"]:

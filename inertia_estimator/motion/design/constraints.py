@@ -22,7 +22,7 @@ _CLEARANCE = 0.01  # m between shapes
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """``excess`` maps k samples to (k, limits) values near −1 when idle, and above 0 past a limit."""
+    """``excess`` maps k samples to (k, limits) values: near −1 when idle, over 0 past a limit."""
 
     names: Sequence[str]  # a phrase for each limit
     excess: Callable[[Samples], Array]

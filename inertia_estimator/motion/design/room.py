@@ -11,7 +11,8 @@ from inertia_estimator.motion.design.collisions import Collisions
 from inertia_estimator.motion.design.constraints import Constraint, resting_at
 from inertia_estimator.motion.design.fourier import Samples
 from inertia_estimator.motion.design.reaction import Reaction, turned_angles
-from inertia_estimator.motion.limits import Limits, arm_length
+from inertia_estimator.motion.dexterity import NEAR_SINGULAR, Dexterity, arm_length
+from inertia_estimator.motion.limits import Limits
 from inertia_estimator.motion.load import HeaviestLoad
 from inertia_estimator.motion.resolved_rate import ResolvedRate, mid_range
 from inertia_estimator.settings.design import DesignSettings
@@ -19,7 +20,7 @@ from inertia_estimator.settings.design import DesignSettings
 _FLOATING_ROTATION = 0.35  # rad
 _REACH, _FLOOR = 0.4, 0.1  # arm lengths: the default workspace's half side and least height
 _TRIED_POSES = 100
-_DEXTEROUS = 0.05  # the Jacobian's least singular value, with lengths in arm lengths
+_SPARE_EFFORT = 0.15  # of each limit, beyond which one start is as good as another
 
 
 class Room:
@@ -102,19 +103,16 @@ class Room:
         return np.round(mid_range(self._model) + half * shares, 3)
 
     def _best(self, poses: Array) -> Array:
-        """The first with room to spare that is off the floor and far from singular, or the least bad."""
-        flaws = []
-        for pose in poses:
+        """The first that has effort to spare and is neither low nor singular, or the least bad."""
+        dexterity, flaws = Dexterity(self._model), []
+        heights = np.array([self._kinematics.pose(pose).translation[2] for pose in poses])
+        has_floor = self._base != "floating" and np.ptp(heights) > _FLOOR * self._length
+        for pose, height in zip(poses, heights, strict=True):
             excess = _worst(self._constraints_from(pose), resting_at(pose))[0]
-            jacobian = self._kinematics.jacobian(pose)
-            height = self._kinematics.pose(pose).translation[2] / self._length
-            low = (
-                self._base != "floating" and height < 3 * _FLOOR and np.any(jacobian[2] ** 2 > 1e-6)
-            )
-            jacobian[:3] /= self._length
-            singular = np.linalg.svd(jacobian, compute_uv=False).min() < _DEXTEROUS
             strain = _worst(self._efforts, resting_at(pose))[0]
-            flaws.append((max(excess, 0.0), max(strain, -0.15), low, singular))
+            low = has_floor and height < 3 * _FLOOR * self._length
+            singular = dexterity.least(pose[None]) < NEAR_SINGULAR
+            flaws.append((max(excess, 0.0), low, max(strain, -_SPARE_EFFORT), singular))
         return poses[flaws.index(min(flaws))]
 
 

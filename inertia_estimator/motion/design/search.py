@@ -39,7 +39,7 @@ class Design:
     samples: Samples
     room: Room
     base_rotation: float  # rad, the largest
-    covariance: Array  # (10, 10), of the assumed target's physical values after one pass
+    std: Array  # (10,), of the assumed target's physical values after one pass
 
 
 def design(
@@ -75,11 +75,14 @@ def design(
     progress("Checking every limit on a fine grid")
     coefficients, rotation = _shrink_to_fit(room, series, coefficients, periods)
     samples = series.sample(series.basis(time), coefficients)
+    return Design(time, samples, room, rotation, expected_std(problem, samples, given))
+
+
+def expected_std(problem: Problem, samples: Samples, given: Assumptions) -> Array:
+    """The estimator's own error bars of the ten physical values, after samples at 100 Hz."""
     states = Reaction(problem.model, problem.base, given.target).moving_states(samples, PERIOD)
-    covariance = expected_covariance(
-        problem, states, given.target, given.velocity_std, given.effort_std
-    )
-    return Design(time, samples, room, rotation, covariance)
+    noise = given.velocity_std, given.effort_std
+    return np.sqrt(np.diag(expected_covariance(problem, states, given.target, *noise)))
 
 
 def _optimise(
@@ -98,16 +101,14 @@ def _optimise(
         gradient = np.sum([part[1] for part in parts], axis=0) * scale
         return sum(part[0] for part in parts), gradient.ravel()
 
-    def value(among: list[Term], coefficients: Array) -> float:
-        return sum(term.cost(term.features_at(coefficients))[0] for term in among)
+    def value(coefficients: Array) -> float:
+        return sum(term.cost(term.features_at(coefficients))[0] for term in terms)
 
     for penalty in penalties:
         penalty.stiffness = _STIFFNESSES[0]
-    coefficients = min(guesses, key=lambda guess: value(terms, guess))
-    first = value([error], coefficients)
+    coefficients = min(guesses, key=value)
     for number, stiffness in enumerate(_STIFFNESSES, start=1):
-        gain = math.exp(first - value([error], coefficients))
-        progress(f"Round {number} of {len(_STIFFNESSES)}: error bars {gain:.1f} times narrower")
+        progress(f"Optimising, round {number} of {len(_STIFFNESSES)}")
         for penalty in penalties:
             penalty.stiffness = stiffness
         options = {"maxfun": max(evaluations // len(_STIFFNESSES), 2), "maxcor": 30, "maxls": 8}
