@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from itertools import islice
 from pathlib import Path
@@ -18,7 +18,11 @@ from inertia_estimator.signals.ros_messages import joint_message, odometry_messa
 _JOINT_STATE = "sensor_msgs/msg/JointState"
 _ODOMETRY = "nav_msgs/msg/Odometry"
 _POSE = "geometry_msgs/msg/PoseStamped"
-_CONVERTERS = {_JOINT_STATE: joint_message, _ODOMETRY: odometry_message, _POSE: pose_message}
+_CONVERTERS: dict[str, Callable[[Any, float], Message]] = {
+    _JOINT_STATE: joint_message,
+    _ODOMETRY: odometry_message,
+    _POSE: pose_message,
+}
 _SAMPLE_MESSAGES = 200  # of a topic, read to learn which joints it has
 
 
@@ -68,7 +72,7 @@ class BagRecording:
         if self._undecodable and not count:
             raise InputError(f"No message on {self._topics[0]} in {self._path} can be decoded.")
 
-    def _messages(self, topics: Collection[str]) -> Any:
+    def _messages(self, topics: Collection[str]) -> Generator[Message, None, None]:
         self._undecodable = 0
         for part in self._parts:
             with self._open(part) as reader:
@@ -88,7 +92,8 @@ class BagRecording:
             with (rosbag1.Reader if self._is_ros1 else rosbag2.Reader)(part) as reader:
                 yield reader
         except Exception as error:  # rosbags lets those of its parsers and decompressors through
-            repair = {".mcap": "mcap recover", ".bag": "rosbag reindex"}.get(part.suffix)
+            is_mcap = part.suffix == ".mcap" or any(part.glob("*.mcap"))
+            repair = "rosbag reindex" if self._is_ros1 else "mcap recover" if is_mcap else ""
             raise InputError(
                 f"Cannot read the bag {part}: {' '.join(str(error).split()).rstrip('.'):.300}. "
                 f"If the recorder was killed, '{repair or 'ros2 bag reindex'}' may mend it."

@@ -20,7 +20,7 @@ _MAX_LAYOUTS = 64  # orders of names that are remembered
 _MAX_OTHER_NAMES = 200
 _ALIVE = 1.0  # s; a publisher that is further behind the newest has stopped
 _PATIENCE = 10  # unusable segments in a row that make a problem
-_FROZEN = 0.1  # rad/s or m/s that a joint cannot have while its position stays exactly the same
+_MOVING = 0.1  # rad/s or m/s, at which even a coarse encoder shows motion within a segment
 # Simpson's 3/8 rule: the mean over a segment's nine steps.
 _MEAN = np.array([1, 3, 3, 2, 3, 3, 2, 3, 3, 1]) / 24
 
@@ -172,10 +172,12 @@ class JointInput:
             )
         by_position = (samples.position[-1] - samples.position[0]) / ((LENGTH - 1) * PERIOD)
         reported = _MEAN @ samples.velocity
-        if not by_position.all() and (np.abs(reported[by_position == 0]) > _FROZEN).any():
-            return None
+        # Slower than this may be rest: four standard deviations of the mean are allowed for.
+        moving = _MOVING + 4 * np.sqrt(samples.velocity_variance / (LENGTH - 1))
+        if not by_position.all() and (np.abs(reported) > moving)[by_position == 0].any():
+            return None  # the driver repeats its last state
         revision = self.units.revision
-        self.units.check_velocities(by_position, reported)
+        self.units.check_velocities(by_position, reported, moving)
         return samples if self.units.revision == revision else None
 
 

@@ -14,7 +14,7 @@ _FULL_TURN = 2 * math.pi + 0.5  # rad; no limited joint is reported beyond it
 _IMPOSSIBLE_SPEED = 30.0  # rad/s
 _LIMIT_MARGIN = 0.2  # rad
 _ROUGHNESS = 0.5  # degrees by which noise and jitter may bend a position from row to row
-_MOVING = 0.05  # rad/s or m/s
+_MOVING = 0.05  # rad/s
 _VOTES = 5  # segments in motion that a verdict on a joint needs
 _TOLERANCE = 1.25  # factor within which two speeds agree
 _DOUBTS = 30  # segments of motion within ±2π degrees after which the unit is rad after all
@@ -29,7 +29,7 @@ class Units:
         self.is_angle = np.array([kind != "prismatic" for kind in model.joint_types])
         reach = np.maximum(np.abs(model.limits.lower), np.abs(model.limits.upper))
         self._range = np.where(self.is_angle, np.maximum(reach + 0.5, _FULL_TURN), np.inf)
-        self._speeds: deque[tuple[Array, Array]] = deque(maxlen=2 * _VOTES)
+        self._speeds: deque[tuple[Array, Array, Array]] = deque(maxlen=2 * _VOTES)
         self._segments = self._doubts = 0
         self.revision = 0  # counts the times that earlier segments proved wrong
         self.problem = ""
@@ -74,9 +74,12 @@ class Units:
                 "in the URDF. If its angles are in degrees, set 'angle_unit' to deg.",
             )
 
-    def check_velocities(self, by_position: Array, reported: Array) -> None:
-        """Compares a segment's mean velocities with its change in position, both as scaled."""
-        self._speeds.append((by_position, reported))
+    def check_velocities(self, by_position: Array, reported: Array, moving: Array) -> None:
+        """Compares a segment's mean velocities with its change in position, both as scaled.
+
+        Speeds below ``moving`` prove nothing.
+        """
+        self._speeds.append((by_position, reported, moving))
         self._segments += 1
         if self._segments % _VOTES:
             return
@@ -110,8 +113,8 @@ class Units:
 
     def _ratios(self) -> dict[int, float]:
         """Reported velocity over change in position, for the joints that have moved enough."""
-        moved, reported = np.array(self._speeds).transpose(1, 2, 0)
-        is_vote = np.maximum(np.abs(moved), np.abs(reported)) > _MOVING
+        moved, reported, moving = np.array(self._speeds).transpose(1, 2, 0)
+        is_vote = np.maximum(np.abs(moved), np.abs(reported)) > moving
         ranked = np.sort(np.where(is_vote, reported / (moved + 1e-12), np.nan)).tolist()
         counts = enumerate(is_vote.sum(axis=1).tolist())
         return {joint: ranked[joint][count // 2] for joint, count in counts if count >= _VOTES}

@@ -153,6 +153,16 @@ def test_degrees_are_converted_where_they_are_certain(position, velocity):
     assert "in degrees" in run.warnings
 
 
+def test_noisy_velocities_at_rest_contradict_nothing():
+    rng = np.random.default_rng(0)
+    run = Run(
+        message._replace(position=np.ones(4), velocity=rng.normal(0, 0.3, 4))
+        for message in joint_messages(stamps(10))
+    )
+    assert len(run.segments) >= 95
+    assert run.restarts == 0
+
+
 def test_one_joint_beyond_its_limits_is_not_proof_of_degrees():
     turns = np.array([0, 4 * np.pi, 0, 0])
     run = Run(m._replace(position=m.position + turns) for m in joint_messages(stamps()))
