@@ -1,6 +1,5 @@
 """The bridge node: a robot in MuJoCo that talks as a real driver does, in real time."""
 
-from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -17,6 +16,7 @@ from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.errors import InputError
 from inertia_estimator.motion.commander import Commander
 from inertia_estimator.nodes import conversions
+from inertia_estimator.nodes.command_queue import CommandQueue
 from inertia_estimator.nodes.inbox import STREAM
 from inertia_estimator.nodes.markers import truth_markers
 from inertia_estimator.nodes.shell import Shell
@@ -34,9 +34,6 @@ except ImportError:  # ROS 2's wheels do not have it
 
 WORLD = "world"
 TRUTH_RATE = 10.0  # Hz
-# Commands are followed one a tick. Were two that arrive together taken as one, the network's
-# jitter would jerk the arm.
-_QUEUED = 3
 
 
 class BridgeNode(Shell):
@@ -52,9 +49,11 @@ class BridgeNode(Shell):
         self.plant = Plant(self._model, settings)
         self._sensors = Sensors(self._model.joint_names, settings)
 
-        self._commands: deque[TwistStamped | Float64MultiArray] = deque(maxlen=_QUEUED)
-        self.inbox.subscribe(TwistStamped, "ee_twist_command", self._queue, STREAM)
-        self.inbox.subscribe(Float64MultiArray, "joint_velocity_command", self._queue, STREAM)
+        self._commands = CommandQueue(self.inbox.deliver)
+        self.inbox.subscribe(TwistStamped, "ee_twist_command", self._commands.add, STREAM)
+        self.inbox.subscribe(
+            Float64MultiArray, "joint_velocity_command", self._commands.add, STREAM
+        )
         self._publish_joints = self._publisher(JointState, "joint_states")
         self._publish_odometry = self._publisher(Odometry, "odom")
         self._publish_clock = self._publisher(Clock, "/clock")
@@ -66,8 +65,8 @@ class BridgeNode(Shell):
 
     def tick(self) -> None:
         try:
-            if self._commands:
-                self._follow(self._commands.popleft())
+            if command := self._commands.take(self.tick_time):
+                self._follow(command)
         except InputError as error:
             self.warn(f"Ignored a command. {error}")
         sample = self.plant.step()
@@ -99,9 +98,6 @@ class BridgeNode(Shell):
                 translation=conversions.to_vector(sample.base_pose[:3]), rotation=pose.orientation
             ),
         )
-
-    def _queue(self, command: TwistStamped | Float64MultiArray, _: float) -> None:
-        self._commands.append(command)
 
     def _follow(self, command: TwistStamped | Float64MultiArray) -> None:
         if isinstance(command, TwistStamped):

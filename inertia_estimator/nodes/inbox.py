@@ -45,8 +45,8 @@ class Inbox:
             for subscription, handler in self._subscriptions
             for received, message in self._take_all(subscription)
         ]
-        clock = self._node.get_clock()
-        now, is_simulated = clock.now().nanoseconds, clock.ros_time_is_active
+        now = self._node.get_clock().now().nanoseconds
+        is_simulated = self._node.get_parameter("use_sim_time").value
         for received, handler, message in sorted(arrivals, key=lambda arrival: arrival[0]):
             # The middleware notes arrival by the system's clock, if at all.
             handler(message, 1e-9 * (now if is_simulated or not received else received))

@@ -89,7 +89,7 @@ class _Monitor:
         self._spawn("trajectory")
         if view:
             viewer = self._spawn("viewer")
-            address = self._wait_for(lambda: re.search(r"view is at (\S+)", viewer.output()))
+            address = self._wait_for(lambda: re.search(r"(http:\S+)", viewer.output()))
             print(f"\nOpen {address[1]} in a browser.", file=sys.stderr)
         self._wait_for(lambda: self._node.count_subscribers("joint_states") >= 2 + view)
         self._spawn("bridge")

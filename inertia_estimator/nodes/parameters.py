@@ -9,12 +9,12 @@ from rclpy.node import Node
 from inertia_estimator.errors import InputError
 from inertia_estimator.nodes.values import CONFIG, parameter_value
 from inertia_estimator.settings.config import all_specs, load_config
-from inertia_estimator.settings.schema import Settings, Spec, find_spec, specs
+from inertia_estimator.settings.schema import Spec, find_spec, specs
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 
 
-def declare_settings(node: Node, groups: Iterable[type[Settings]]) -> dict[str, Any]:
+def declare_settings(node: Node, groups: Iterable[type]) -> dict[str, Any]:
     """Declares the groups' settings as read-only parameters, and returns all that were given.
 
     Other groups' settings pass unused, so that one file can serve every node.

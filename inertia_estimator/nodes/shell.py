@@ -27,9 +27,8 @@ from inertia_estimator.signals.messages import JointMessage, Message
 from inertia_estimator.signals.ros_messages import joint_message, odometry_message, pose_message
 
 PERIOD = 0.01  # s
-_CATCH_UP = 0.05  # s; ticks that are later than this are left out
 _REPEAT_AFTER = 30.0  # s, before the log shows the same problem again
-_REMEMBERED = 100  # problems
+_REMEMBERED = 100  # problems; more than these in that time are a flood, and are not logged
 _BASE_TYPES = {"odometry": (Odometry, odometry_message), "pose": (PoseStamped, pose_message)}
 
 
@@ -51,6 +50,8 @@ def ros_context() -> Iterator[None]:
 
 class Shell(Node):
     """A subclass subscribes through ``inbox`` and does its work in ``tick``."""
+
+    catch_up = 0.25  # s; ticks that are later than this are left out
 
     def __init__(self, name: str, *groups: type[Settings]) -> None:
         super().__init__(name)
@@ -79,7 +80,7 @@ class Shell(Node):
                 # At least once a tick, so that services are answered under any load.
                 executor.spin_once(timeout_sec=max(due - time.monotonic(), 0.0))
                 if (now := time.monotonic()) >= due:
-                    self.tick_time = max(due, now - _CATCH_UP)
+                    self.tick_time = max(due, now - self.catch_up)
                     self.inbox.deliver()
                     self.tick()
                     self.ticks += 1
@@ -92,11 +93,11 @@ class Shell(Node):
         return self.ticks % round(1 / (rate * PERIOD)) == 0
 
     def warn(self, problem: str) -> None:
-        """Logs a problem, unless it was logged lately or the log is being flooded."""
-        now = time.monotonic()
+        """Logs a problem, unless it was logged lately with these or other numbers in it."""
+        now, kind = time.monotonic(), re.sub(r"\b[\d.]+", "", problem)
         self._logged = {text: at for text, at in self._logged.items() if now - at < _REPEAT_AFTER}
-        if problem not in self._logged and len(self._logged) < _REMEMBERED:
-            self._logged[problem] = now
+        if kind not in self._logged and len(self._logged) < _REMEMBERED:
+            self._logged[kind] = now
             self.get_logger().warning(problem)
 
     def offer(self, name: str, action: Callable[[], str]) -> None:

@@ -27,6 +27,8 @@ _LONGEST_BRAKING = 3.0  # s at exit; ros2 launch sends a further signal after 5 
 class TrajectoryNode(Shell):
     def __init__(self) -> None:
         super().__init__("trajectory", MotionSettings, CommandTopicSettings)
+        if MotionSettings.pick(self.values).within_limits:
+            self.catch_up = 0.05  # to a real robot, a burst of late commands is a step
         self._commander: Commander | None = None
         self._silent_from = 0.0
         self._said = ""

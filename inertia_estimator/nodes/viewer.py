@@ -11,7 +11,7 @@ from inertia_estimator.msg import InertiaEstimate
 from inertia_estimator.nodes.conversions import from_estimate_message, from_inertia
 from inertia_estimator.nodes.inbox import NEWEST
 from inertia_estimator.nodes.shell import Shell
-from inertia_estimator.settings.robot import RobotSettings
+from inertia_estimator.settings.signals import SignalSettings
 from inertia_estimator.settings.topics import TopicSettings
 from inertia_estimator.settings.view import ViewSettings
 from inertia_estimator.signals.messages import Message
@@ -20,7 +20,7 @@ from inertia_estimator.views.live import LiveView
 
 class ViewerNode(Shell):
     def __init__(self) -> None:
-        super().__init__("viewer", RobotSettings, TopicSettings, ViewSettings)
+        super().__init__("viewer", SignalSettings, TopicSettings, ViewSettings)
         self._view: LiveView | None = None
         self._truth: Body | None = None
         self._open = ExitStack()
@@ -34,13 +34,19 @@ class ViewerNode(Shell):
         self._open.close()
 
     def _build(self, values: dict[str, Any]) -> None:
-        robot, address = RobotSettings.pick(values), ViewSettings.pick(values)
+        robot, address = SignalSettings.pick(values), ViewSettings.pick(values)
         model = RobotModel(robot)
         self._open.close()
-        self._view = self._open.enter_context(
-            LiveView(model, robot.urdf, port=address.view_port, host=address.view_host)
+        view = LiveView(
+            model,
+            robot.urdf,
+            address.view_port,
+            address.view_host,
+            joint_prefix=robot.joint_prefix,
+            base_frame=robot.base_frame,
         )
-        self.get_logger().info(f"The live view is at {self._view.url}")
+        self._view = self._open.enter_context(view)
+        self.get_logger().info(view.announcement)
 
     def _add(self, message: Message) -> None:
         if self._view is not None:

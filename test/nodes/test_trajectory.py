@@ -31,32 +31,38 @@ def test_stop_lost_joint_states_and_ctrl_c_each_zero_the_command(graph, command_
         autostart=False,
         within_limits=True,
         command_type=command_type,
-        joint_state_timeout=2,  # a busy machine must not be what stops it
+        joint_state_timeout=0.5,
     )
 
     def speed():
         return np.abs(values_of(commands[-1])).max() if commands else 0.0
 
+    def is_moving():
+        return speed() > 0.05 and np.abs(joints[-1].velocity).max() > 0.05
+
     def set_off():
-        graph.wait_for(lambda: graph.call("start").success)
-        graph.wait_for(lambda: speed() > 0.02 and np.abs(graph.fresh(joints).velocity).max() > 0.03)
+        # Again and again, since on a busy machine a late bridge can stop the motion too.
+        graph.wait_for(is_moving, meanwhile=lambda: speed() or graph.call("start"))
+
+    def has_stopped():
+        return speed() == 0 and "Playing" not in node.output().splitlines()[-1]
 
     refusal = graph.call("start")
     assert not refusal.success
     assert "joint state" in refusal.message.lower()
-    bridge = graph.start("bridge", config=GROUND)
+    bridge = graph.start("bridge", config=GROUND, target_mass=2)
     graph.fresh(joints, 30)
     assert not commands
 
     set_off()
     assert graph.call("stop").success
-    graph.wait_for(lambda: speed() == 0)
+    graph.wait_for(has_stopped)
 
     set_off()
     bridge.child.kill()
-    graph.wait_for(lambda: speed() == 0)
+    graph.wait_for(has_stopped)
 
-    bridge = graph.start("bridge", config=GROUND)
+    bridge = graph.start("bridge", config=GROUND, target_mass=2)
     set_off()
     assert_ends_cleanly(node)
     graph.fresh(joints)
