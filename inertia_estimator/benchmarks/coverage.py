@@ -153,7 +153,7 @@ def _misstate(urdf: str, share: float, random: np.random.Generator) -> str:
 
 
 def _errors(estimate: Estimate, truth: Body) -> dict[str, Any]:
-    error = Body(estimate.mass, estimate.com, estimate.inertia).values() - truth.values()
+    error = estimate.body.values() - truth.values()
     std = np.sqrt(np.diag(estimate.covariance))
     sigmas = error / std
     return {

@@ -6,7 +6,7 @@ import numpy as np
 
 from inertia_estimator.benchmarks.runs import USUAL_NOISE, Run, build_plant, replay, scenario
 from inertia_estimator.benchmarks.tables import markdown
-from inertia_estimator.dynamics.inertia import NAMES, Body
+from inertia_estimator.dynamics.inertia import NAMES
 from inertia_estimator.simulation.model_error import perturb_urdf
 from inertia_estimator.simulation.plant import drive
 from inertia_estimator.simulation.random_robot import random_motion
@@ -32,7 +32,7 @@ def run(seed: int, duration: float = DURATION) -> list[dict[str, Any]]:
         estimator = motion.estimator(perturb_urdf(model.urdf, seed, 0.025))
         messages = motion.messages(USUAL_NOISE, np.random.default_rng(seed))
         estimate = replay(estimator, messages).result()
-        error = Body(estimate.mass, estimate.com, estimate.inertia).values() - plant.target.values()
+        error = estimate.body.values() - plant.target.values()
         outcomes.append(
             {
                 "motion": name,

@@ -12,11 +12,9 @@ from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.estimator import Estimator
 from inertia_estimator.resources import resource_path
 from inertia_estimator.settings.config import load_config
-from inertia_estimator.settings.estimator import EstimatorSettings
 from inertia_estimator.settings.simulation import SimulationSettings
 from inertia_estimator.signals.messages import BaseMessage, JointMessage, Message
-from inertia_estimator.signals.path import InputPath
-from inertia_estimator.signals.segment import PERIOD, Segment
+from inertia_estimator.signals.segment import PERIOD
 from inertia_estimator.simulation.plant import Plant
 from inertia_estimator.simulation.sample import Sample
 
@@ -68,8 +66,10 @@ class Run:
             for field in fields(Sample)
             if field.name != "target"
         }
-        truth = plant.target, plant.hand_with_target()
-        return cls(model.urdf, model.frame, model.joint_names, plant.base, *truth, **signals)
+        robot = model.urdf, model.frame, model.joint_names, plant.base
+        return cls(
+            *robot, target=plant.target, hand_with_target=plant.hand_with_target(), **signals
+        )
 
     def messages(
         self, noise: Noise, random: np.random.Generator, duration: float | None = None
@@ -112,12 +112,3 @@ def replay(estimator: Estimator, messages: Iterable[Message]) -> Estimator:
         estimator.add(message)
     estimator.finish()
     return estimator
-
-
-def segments_of(
-    model: RobotModel, settings: EstimatorSettings, messages: Iterable[Message]
-) -> list[Segment]:
-    """A whole recording as the clean, even samples that a method is given."""
-    path = InputPath(model, settings)
-    events = [event for message in messages for event in path.add(message)]
-    return [event for event in (*events, *path.finish()) if isinstance(event, Segment)]

@@ -71,7 +71,7 @@ def run(minutes: int) -> dict[str, Any]:
             for index, messages in enumerate(islice(source, LAPS_A_MINUTE)):
                 costs[minute, index] = _sample_costs(estimator, messages)
                 bare[minute, index] = _bare_cost(estimator.model.pinocchio)
-            held.append(_bytes_held(estimator))
+            held.append(bytes_held(estimator))
             progress.write(f"Minute {minute + 1} of {minutes}")
     others = time.process_time() - time.thread_time() - others
     estimate, lengths = estimator.result(), sorted({1, min(minutes, _STREAMED_MINUTES)})
@@ -150,7 +150,7 @@ def _statistics(costs: Array, bare: Array, held: int) -> dict[str, float]:
     }
 
 
-def _bytes_held(root: object) -> int:
+def bytes_held(root: object) -> int:
     """The size of all Python objects and arrays that can be reached from ``root``, code aside."""
     sizes, waiting = {}, [root]
     while waiting:

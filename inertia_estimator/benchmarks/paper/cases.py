@@ -17,6 +17,8 @@ from inertia_estimator.simulation.targets import box
 
 STEP = 1e-4  # s
 CUBE_SIDE = 0.1  # m
+# rad. The paper names no start pose; from this one the joints stay within their range.
+START = (-0.59, 0.47, -0.19, -2.75, 0.1, 2.62, 0.85)
 SCORE_TIME = 10.0  # s after which all methods are compared
 # The paper names no duration. These serve every case of a scenario.
 LOGDET_TIME = {"ground": 180.0, "orbital": 30.0}
@@ -72,7 +74,12 @@ class Motion:
 
 def simulate(motion: Motion, step: float = STEP) -> Run:
     """The Panda swings a cube, centred on its grasp frame, with the paper's twist."""
-    config = {**scenario(motion.scenario), "friction": motion.friction, "step": step}
+    config = {
+        **scenario(motion.scenario),
+        "friction": motion.friction,
+        "step": step,
+        "start": START,
+    }
     model, plant = build_plant(config, box(motion.mass, [CUBE_SIDE] * 3))
     sinusoid = Sinusoid(ResolvedRate(model), MotionSettings.pick(config), plant.start)
 

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import convolve1d
 
-from inertia_estimator.benchmarks.paper.cases import CASES, PAPER
+from inertia_estimator.arrays import Array
+from inertia_estimator.benchmarks.paper.cases import CASES, LOGDET_TIME, PAPER
 from inertia_estimator.benchmarks.paper.scores import Runs, motion_of, setups
 from inertia_estimator.benchmarks.paper.traces import Curve, Trace
 from inertia_estimator.benchmarks.parallel import run_all
@@ -18,8 +19,9 @@ from inertia_estimator.errors import InputError
 Drawn = Sequence[tuple[Curve, Trace]]
 
 _COLOURS = {"logdet": "#d55e00", "calibrated": "#0072b2"}
-_UNITS = ("kg", *["m"] * 3, *["kg m²"] * 6)
-_SMOOTHING = 10  # rows of a trace that a prediction error is averaged over: one second
+_UNITS = ("kg", *["mm"] * 3, *["g m²"] * 6)
+_FROM_SI = np.array([1.0, *[1e3] * 9])
+_SECOND = np.full(10, 0.1)  # the window that a prediction error is averaged over
 
 
 def draw(runs: Runs, seed: int, folder: Path, jobs: int) -> list[Path]:
@@ -48,7 +50,7 @@ def _curves(runs: Runs, seed: int) -> list[Curve]:
         columns, run = setups(case, PAPER), runs[motion_of(case, PAPER)]
         curves.append(Curve(case, columns["logdet"], run, seed))
         if case != orbital[0]:  # fused rows are the same for both cases in orbit
-            longer = columns["calibrated"]._replace(duration=columns["logdet"].duration)
+            longer = columns["calibrated"]._replace(duration=LOGDET_TIME["orbital"])
             curves.append(Curve(case, longer, run, seed))
     return curves
 
@@ -62,7 +64,7 @@ def _errors(drawn: Drawn, title: str) -> Figure:
         for curve, trace in drawn:
             values = getattr(trace, name)
             if name != "divergence":
-                values = np.exp(uniform_filter1d(np.log(values), _SMOOTHING, mode="nearest"))
+                values = np.sqrt(convolve1d(values**2, _SECOND, mode="nearest"))
             _plot(axes, curve, trace.time, values)
         axes.set(xscale="log", yscale="log", xlabel="Time (s)", ylabel=label)
         axes.grid(alpha=0.3)
@@ -74,13 +76,15 @@ def _errors(drawn: Drawn, title: str) -> Figure:
 
 def _parameters(drawn: Drawn, title: str) -> Figure:
     figure = Figure(figsize=(10, 4.2), layout="constrained")
-    truth = drawn[0][0].run.target.values()
+    truth = _FROM_SI * drawn[0][0].run.target.values()
     for index, axes in enumerate(figure.subplots(2, 5, sharex=True).flat):
+        late = []
         for curve, trace in drawn:
-            _plot(axes, curve, trace.time, trace.values[:, index])
+            values = _FROM_SI[index] * trace.values[:, index]
+            _plot(axes, curve, trace.time, values)
+            late.append(values[len(values) // 10 :])
         axes.axhline(truth[index], color="black", linestyle=":", linewidth=1, label="truth")
         # The first seconds would set a scale on which nothing else can be seen.
-        late = [trace.values[len(trace.time) // 10 :, index] for _, trace in drawn]
         reach = 1.5 * np.abs(np.concatenate(late) - truth[index]).max()
         axes.set(xscale="log", ylim=(truth[index] - reach, truth[index] + reach))
         axes.set_title(f"{NAMES[index]} ({_UNITS[index]})", fontsize=9)
@@ -90,7 +94,7 @@ def _parameters(drawn: Drawn, title: str) -> Figure:
     return _finish(figure, f"{title}: the target alone")
 
 
-def _plot(axes: Axes, curve: Curve, time: np.ndarray, values: np.ndarray) -> None:
+def _plot(axes: Axes, curve: Curve, time: Array, values: Array) -> None:
     case, setup = curve.case, curve.setup
     dashed = not case.error or (case.scenario, setup.rows) == ("orbital", "force")
     axes.plot(

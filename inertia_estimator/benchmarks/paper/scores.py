@@ -19,7 +19,7 @@ from inertia_estimator.benchmarks.paper.cases import (
 )
 from inertia_estimator.benchmarks.parallel import run_all
 from inertia_estimator.benchmarks.runs import Run, replay
-from inertia_estimator.dynamics.inertia import Body, logdet_divergence
+from inertia_estimator.dynamics.inertia import logdet_divergence
 from inertia_estimator.estimator import Estimator
 
 Runs = Mapping[Motion, Run]
@@ -45,8 +45,7 @@ class Score(NamedTuple):
 
     @classmethod
     def of(cls, estimator: Estimator, run: Run) -> "Score":
-        estimate = estimator.result()
-        target = Body(estimate.mass, estimate.com, estimate.inertia)
+        target = estimator.result().body
         return cls(
             logdet_divergence(run.hand_with_target, estimator.hand_with_target()),
             logdet_divergence(run.target.parameters(), target.parameters()),

@@ -8,7 +8,7 @@ from inertia_estimator.arrays import Array
 from inertia_estimator.benchmarks.paper.cases import PAPER, Case, observe
 from inertia_estimator.benchmarks.paper.scores import Setup
 from inertia_estimator.benchmarks.runs import Run
-from inertia_estimator.dynamics.inertia import Body, logdet_divergence
+from inertia_estimator.dynamics.inertia import logdet_divergence
 from inertia_estimator.signals.messages import JointMessage
 from inertia_estimator.signals.segment import LENGTH
 
@@ -49,7 +49,7 @@ class Curve:
                     (
                         now.time,
                         logdet_divergence(self.run.hand_with_target, estimator.hand_with_target()),
-                        Body(now.mass, now.com, now.inertia).values(),
+                        now.body.values(),
                         _rms(seen.measured_effort - seen.predicted_effort),
                         _rms(seen.measured_momentum - seen.predicted_momentum),
                     )

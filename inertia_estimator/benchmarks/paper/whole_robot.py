@@ -1,20 +1,17 @@
 """Identification of all links with friction, judged on a motion that the fit has not seen."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from inertia_estimator.arrays import Array
 from inertia_estimator.benchmarks.paper.cases import HARDER, observe
 from inertia_estimator.benchmarks.parallel import run_all
-from inertia_estimator.benchmarks.runs import Run, build_plant, scenario, segments_of
+from inertia_estimator.benchmarks.runs import Run, build_plant, replay, scenario
 from inertia_estimator.benchmarks.tables import markdown, short
-from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.dynamics.regressors import Regressors, States
-from inertia_estimator.estimation.method import Problem
 from inertia_estimator.estimation.paper.method import PaperMethod
-from inertia_estimator.settings.estimator import EstimatorSettings
+from inertia_estimator.settings.robot import STANDARD_GRAVITY
 from inertia_estimator.simulation.plant import drive
 from inertia_estimator.simulation.random_robot import random_motion, random_target
 
@@ -40,20 +37,17 @@ def errors(seed: int, fit_time: float = FIT_TIME) -> dict[str, Array]:
     seen, unseen = _move(seed, 2 * seed, fit_time), _move(seed, 2 * seed + 1, TEST_TIME)
     urdf, messages = observe(seen, HARDER, MODEL_ERROR, seed)
     states = States.on_fixed_base(unseen.position, unseen.velocity, unseen.acceleration)
-    common: dict[str, Any] = {"urdf": urdf, "frame": seen.frame, "method": "logdet"}
-    settings = EstimatorSettings(**common)
-    model = RobotModel(settings)
-    segments = segments_of(model, settings, messages)
-
-    regressors = Regressors(model, settings.gravity_on("fixed"))
+    model = seen.estimator(urdf).model
+    regressors = Regressors(model, STANDARD_GRAVITY)
     links = regressors.force(states)[:, 6:]
     target = regressors.of_target(links) @ seen.target.parameters()
-    predictions = {"URDF with the true target": links @ model.body_parameters.ravel() + target}
+    predictions = {
+        "None: the effort itself": np.zeros_like(target),
+        "URDF with the true target": links @ model.body_parameters.ravel() + target,
+    }
     for name, fitted in (("`logdet`, last link", "last"), ("`logdet`, all links", "all")):
-        chosen = EstimatorSettings(**common, links=fitted)
-        method = PaperMethod(Problem.from_data(model, chosen, segments[0]))
-        for segment in segments:
-            list(method.update(segment))
+        method = replay(seen.estimator(urdf, method="logdet", links=fitted), messages).method
+        assert isinstance(method, PaperMethod)
         predictions[name] = method.predict_effort(states)
     return {
         name: np.sqrt(np.mean((effort - unseen.effort) ** 2, axis=0))

@@ -7,12 +7,13 @@ import numpy as np
 from scipy.signal import decimate
 
 from inertia_estimator.arrays import Array
-from inertia_estimator.benchmarks.runs import segments_of
 from inertia_estimator.dynamics.inertia import Body
 from inertia_estimator.dynamics.model import FREE_AXES, RobotModel
 from inertia_estimator.dynamics.regressors import States
 from inertia_estimator.settings.estimator import EstimatorSettings
 from inertia_estimator.signals.messages import Message
+from inertia_estimator.signals.path import InputPath
+from inertia_estimator.signals.segment import Segment
 
 # How far a link may be from the URDF, as a fraction: taken as exact, the estimator's default
 # tolerance as a standard deviation, and nearly free. The best of the three is reported.
@@ -38,7 +39,9 @@ class Samples:
         loaded: bool = True,
     ) -> "Samples":
         """The even samples and accelerations that our own estimator starts from."""
-        segments = segments_of(model, settings, messages)
+        path = InputPath(model, settings)
+        events = [event for message in messages for event in path.add(message)]
+        segments = [event for event in (*events, *path.finish()) if isinstance(event, Segment)]
         parts = [segment.states(0.0, settings.base == "planar") for segment in segments]
         states = States(
             np.vstack([part.configuration for part in parts]),
@@ -97,7 +100,8 @@ class LeastSquares:
         """(R, d) such that the cost is |R z − d|², with unknowns = prior + spread z."""
         misfit = self.values - self.matrix @ self.prior
         data = np.column_stack([self.matrix * self.spread, misfit])
-        factor = np.linalg.qr(np.vstack([data, np.eye(len(self.prior), data.shape[1])]), mode="r")
+        with_prior = np.vstack([data, np.eye(len(self.prior), data.shape[1])])
+        factor = np.asarray(np.linalg.qr(with_prior, mode="r"))
         return factor[:-1, :-1], factor[:-1, -1]
 
     def unconstrained(self) -> Array:

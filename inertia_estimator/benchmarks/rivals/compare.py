@@ -10,14 +10,12 @@ import numpy as np
 
 from inertia_estimator.arrays import Array
 from inertia_estimator.benchmarks.parallel import run_all
-from inertia_estimator.benchmarks.rivals.batch import LINK_SPREADS, Batch, Samples
+from inertia_estimator.benchmarks.rivals.batch import LINK_SPREADS, Batch
 from inertia_estimator.benchmarks.rivals.recordings import Recording
 from inertia_estimator.benchmarks.runs import replay
 from inertia_estimator.benchmarks.tables import markdown, short
 from inertia_estimator.dynamics.inertia import Body, logdet_divergence
-from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.estimator import Estimator
-from inertia_estimator.settings.estimator import EstimatorSettings
 
 RIVALS = {"FIGAROH": "figaroh", "cvxpy": "cvxpy"}  # by name, the package that each needs
 
@@ -76,7 +74,7 @@ def _all(recording: Recording) -> dict[tuple[str, str], Row]:
     rows = {("`calibrated`", "default"): _ours(recording)}
     for name in [name for name in RIVALS if name not in absent()]:
         fit: Fit = import_module(f"{__package__}.{RIVALS[name]}_fit").fit
-        batch = _batch(recording)
+        batch = recording.batch()
         for links, spread in LINK_SPREADS.items():
             start = time.process_time()
             target = fit(batch, spread)
@@ -95,17 +93,8 @@ def _ours(recording: Recording) -> Row:
     return {
         "seconds": time.process_time() - start,
         "mass_std": estimate.std.mass / recording.mass,
-        **_errors(Body(estimate.mass, estimate.com, estimate.inertia), recording),
+        **_errors(estimate.body, recording),
     }
-
-
-def _batch(recording: Recording) -> Batch:
-    settings = EstimatorSettings(**recording.settings)
-    model = RobotModel(settings)
-    runs = [Samples.clean(model, settings, recording.messages)]
-    if recording.tare:
-        runs.append(Samples.clean(model, settings, recording.tare, loaded=False))
-    return Batch(model, settings.base, settings.gravity_on(settings.base), runs)
 
 
 def _errors(body: Body | None, recording: Recording) -> Row:

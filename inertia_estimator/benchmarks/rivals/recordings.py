@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from inertia_estimator.benchmarks.paper.cases import HARDER, Motion, simulate
+from inertia_estimator.benchmarks.rivals.batch import Batch, Samples
 from inertia_estimator.dynamics.inertia import Body
 from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.errors import InputError
 from inertia_estimator.files import read_text
 from inertia_estimator.formats.recording import open_recording
+from inertia_estimator.settings.estimator import EstimatorSettings
 from inertia_estimator.settings.robot import RobotSettings
 from inertia_estimator.settings.simulation import SimulationSettings
 from inertia_estimator.signals.messages import Message
@@ -35,6 +37,15 @@ class Recording:
     mass: float
     body: Body | None = None  # None where the mass is all that is known or can be revealed
     tare: list[Message] = field(default_factory=list)
+
+    def batch(self) -> Batch:
+        """The same data as the offline fits take them."""
+        settings = EstimatorSettings(**self.settings)
+        model = RobotModel(settings)
+        runs = [Samples.clean(model, settings, self.messages)]
+        if self.tare:
+            runs.append(Samples.clean(model, settings, self.tare, loaded=False))
+        return Batch(model, settings.base, settings.gravity_on(settings.base), runs)
 
 
 def simulated() -> Iterator[Recording]:
