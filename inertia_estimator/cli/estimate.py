@@ -124,6 +124,7 @@ def _open(
             columns=arguments.columns,
             joint_topic=topics.joint_topic,
             base_topic=topics.base_topic,
+            with_base=settings.base != "fixed",
         )
         for path in (arguments.tare, arguments.log)
         if path is not None

@@ -160,6 +160,8 @@ def _efforts(run: Run) -> str:
 
 
 def _momenta(run: Run) -> str:
+    if run.base == "fixed":
+        return ""
     titles = [_MOMENTA[axis] for axis in FREE_AXES[run.base]]
     series = [(time, p.measured_momentum, p.predicted_momentum) for time, p in run.predictions]
     explanation = (

@@ -2,7 +2,6 @@ import ast
 import re
 from xml.etree import ElementTree
 
-import mujoco
 import numpy as np
 import pinocchio as pin
 import pytest
@@ -14,6 +13,8 @@ from inertia_estimator.cli.outputs import EXPORT_KINDS
 from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.formats.exports import KINDS, export
 from inertia_estimator.settings.robot import RobotSettings
+
+mujoco = pytest.importorskip("mujoco")
 
 INERTIAL = """<inertial><origin xyz="0.01 0.02 0.03" rpy="0.3 0 0.1"/><mass value="{}"/>
     <inertia ixx="0.02" iyy="0.03" izz="0.04" ixy="0" ixz="0" iyz="0"/></inertial>"""

@@ -1,10 +1,11 @@
-import mujoco
 import numpy as np
 import pytest
 from made_up_estimates import IN_PLANE, estimate_of, random_body
 
 from inertia_estimator.dynamics.inertia import Body
 from inertia_estimator.views import geometry
+
+mujoco = pytest.importorskip("mujoco")
 
 
 def inertia_by_mujoco(ellipsoid, mass):
