@@ -181,3 +181,30 @@ def test_the_time_limit_says_what_is_missing(motion, known, missing):
     rig = planar(motion, mass_accuracy=0.01, com_accuracy=0.002, time_limit=2)
     rig.start().run(3.5, known).assert_at_rest("time_limit")
     assert missing in rig.commander.status.message
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_uneven_ticks_and_late_joint_states_keep_the_command_smooth(tmp_path, seed):
+    rig = planar(swing_file(tmp_path / "fast.csv", PLANAR, PLANAR_START, 0.6, duration=1)).start()
+    random, commander = np.random.default_rng(seed), rig.commander
+    velocity, now = np.zeros(3), 0.0
+    for step in random.choice([0.0, 0.002, 0.01, 0.03], 400):
+        if random.random() < 0.7:
+            commander.add_joint_state(now, JointMessage(now, NAMES, rig.position))
+        rig.position, now = rig.position + velocity * step, now + step
+        before, velocity = velocity, commander.command(now).joint_velocity
+        assert np.abs(velocity - before).max() <= 4 * step + 1e-12
+    assert commander.status.state == "running"
+
+
+def test_a_spare_joint_that_the_receiver_drives_to_its_limit_stops_it():
+    rig, drift = Rig(PANDA, PANDA_START, max_mass=1).start(), np.eye(7)[2]
+    while rig.commander.status.state == "running" and rig.time < 20:
+        self_motion = np.linalg.svd(rig.kinematics.jacobian(rig.position))[2][-1]
+        drift = self_motion * np.sign(self_motion @ drift)
+        rig.position = rig.position + 0.012 * drift
+        rig.run(0.01)
+    rig.run(1.5).assert_at_rest("fault")
+    assert "position limit" in rig.commander.status.message
+    assert (np.array(rig.positions) > rig.model.limits.lower).all()
+    assert (np.array(rig.positions) < rig.model.limits.upper).all()

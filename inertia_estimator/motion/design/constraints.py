@@ -18,6 +18,7 @@ _SHARE = PLANNED_SHARE - 0.005  # so that rounding never slows the playback
 _CHEAP_STEP, _COSTLY_STEP = 0.025, 0.1  # s between the optimiser's samples
 _LENGTH = 0.4  # m that count as much as a whole limit
 _CLEARANCE = 0.01  # m between shapes
+_TOUCHING = 1e-6  # m; meshes that overlap may report a distance of zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +103,7 @@ def workspace_constraint(kinematics: ResolvedRate, box: Array) -> Constraint:
 
 def collision_constraint(collisions: Collisions, start: Array) -> Constraint:
     """Shapes that are closer than the clearance at the start may stay half as close."""
-    clearance = np.clip(collisions.distances(start[None])[0] / 2, 0.0, _CLEARANCE)
+    clearance = np.clip(collisions.distances(start[None])[0] / 2, _TOUCHING, _CLEARANCE)
 
     def excess(samples: Samples) -> Array:
         return (clearance - collisions.distances(samples.position)) / _LENGTH

@@ -20,9 +20,9 @@ from inertia_estimator.motion.planner import MAX_FILE_DURATION
 from inertia_estimator.settings.design import DesignSettings
 from inertia_estimator.signals.segment import PERIOD
 
-MIN_DURATION = 1.0  # s
-FINE_STEP = 0.005  # s
-EVALUATIONS = 150  # of the cost and its gradient, for up to seven joints
+_MIN_DURATION = 1.0  # s
+_FINE_STEP = 0.005  # s
+_EVALUATIONS = 150  # of the cost and its gradient, for seven joints
 _LONGEST_PERIOD = 10.0  # s; a longer motion repeats itself, so it costs no more to design
 _STIFFNESSES = (10.0, 30.0, 100.0, 300.0, 1000.0)
 _FIRST_SIZE = 0.4  # of the speed limits
@@ -47,12 +47,12 @@ def design(
     settings: DesignSettings,
     given: Assumptions,
     progress: Callable[[str], None] = lambda _: None,
-    evaluations: int = EVALUATIONS,
+    evaluations: int | None = None,
 ) -> Design:
     """Raises InputError, naming the limit in the way, if no motion fits."""
-    if not MIN_DURATION <= settings.duration <= MAX_FILE_DURATION:
+    if not _MIN_DURATION <= settings.duration <= MAX_FILE_DURATION:
         raise InputError(
-            f"The 'duration' of a motion must be from {MIN_DURATION:g} to {MAX_FILE_DURATION:g} s, "
+            f"The 'duration' of a motion must be from {_MIN_DURATION:g} to {MAX_FILE_DURATION:g} s, "
             f"not {settings.duration:g}."
         )
     room = Room(problem.model, settings, problem.base)
@@ -65,8 +65,8 @@ def design(
     if room.max_rotation is not None:
         reaction = room.heaviest_reaction(np.zeros(3))
         penalties.append(RotationPenalty(series, reaction, room.max_rotation, periods))
-    # A gradient's cost grows faster than the square of the number of joints.
-    evaluations = round(evaluations * min(1.0, (7 / len(room.start)) ** 2.5))
+    # A gradient's cost grows with the square of the number of joints.
+    evaluations = evaluations or round(_EVALUATIONS * min(2.0, (7 / len(room.start)) ** 2))
     scale = np.minimum(room.limits.velocity, room.limits.acceleration / 3)
     guesses = np.random.default_rng(settings.seed).normal(size=(_GUESSES, *series.shape))
     guesses *= scale * _FIRST_SIZE / np.sqrt(series.shape[0])
@@ -124,7 +124,7 @@ def _shrink_to_fit(
     room: Room, series: Series, coefficients: Array, periods: int
 ) -> tuple[Array, float]:
     """The motion made smaller until the fine grid finds no excess, and the base's turn in it."""
-    fine = series.basis(np.linspace(0, series.period, round(series.period / FINE_STEP) + 1))
+    fine = series.basis(np.linspace(0, series.period, round(series.period / _FINE_STEP) + 1))
     steps = round(series.period / _ROTATION_STEP)
     whole = np.tile(series.basis(np.arange(steps) * series.period / steps), (1, periods, 1))
     shrink = 0.005
