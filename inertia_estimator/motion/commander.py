@@ -165,7 +165,7 @@ class Commander:
         if not self._goal.is_set:
             return Status("time_limit", f"{reached}.")
         missing = self._goal.missing(estimate)
-        return Status("time_limit", f"{reached}, and {missing}.") if missing else self._done()
+        return Status("time_limit", f"{reached}: {missing}.") if missing else self._done()
 
 
 def _command_type(model: RobotModel, settings: MotionSettings) -> str:

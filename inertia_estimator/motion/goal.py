@@ -62,4 +62,4 @@ class Goal:
             lacks.append(
                 f"the centre of mass is known to {1e3 * com:.3g} mm, not {1e3 * self._com:g} mm"
             )
-        return " and ".join(lacks)
+        return "; ".join(lacks)

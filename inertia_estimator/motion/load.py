@@ -79,7 +79,7 @@ class EstimatedLoad:
         return np.maximum(expected, np.minimum(upper, self._heaviest.bound(effort)))
 
     def __str__(self) -> str:
-        return f"the target, which is estimated at {self._parameters[0]:.3g} kg"
+        return f"a target estimated at {self._parameters[0]:.3g} kg"
 
 
 Load = HeaviestLoad | EstimatedLoad

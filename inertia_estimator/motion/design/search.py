@@ -52,7 +52,7 @@ def design(
     """Raises InputError, naming the limit in the way, if no motion fits."""
     if not _MIN_DURATION <= settings.duration <= MAX_FILE_DURATION:
         raise InputError(
-            f"The 'duration' of a motion must be from {_MIN_DURATION:g} to {MAX_FILE_DURATION:g} s, "
+            f"A motion's 'duration' must be from {_MIN_DURATION:g} to {MAX_FILE_DURATION:g} s, "
             f"not {settings.duration:g}."
         )
     room = Room(problem.model, settings, problem.base)

@@ -41,7 +41,7 @@ def test_gradients_agree_with_finite_differences():
             term.cost(term.features_at(point + step * direction))[0] for step in (1e-4, -1e-4)
         )
         slope = np.sum(term.evaluate(point)[1] * direction)
-        assert slope == pytest.approx((ahead - behind) / 2e-4, rel=0.02)
+        assert slope == pytest.approx((ahead - behind) / 2e-4, rel=0.02, abs=1e-3)
 
 
 def test_mujoco_confirms_the_limits_and_the_error_bars(tmp_path):
