@@ -12,6 +12,10 @@ from inertia_estimator.errors import InputError
 from inertia_estimator.settings.estimator import EstimatorSettings
 from inertia_estimator.signals.segment import Segment
 
+# Standard deviations of a joint's effort scale.
+CURRENT_TOLERANCE = 0.03
+_SENSOR_TOLERANCE = 0.001
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -59,7 +63,8 @@ class Problem:
         """Standard deviation of the effort's scale: efforts that need scaling are currents."""
         if self.settings.effort_tolerance is not None:
             return self.settings.effort_tolerance
-        return 0.03 if any(abs(scale) != 1 for scale in self.settings.effort_scale) else 0.002
+        is_current = any(abs(scale) != 1 for scale in self.settings.effort_scale)
+        return CURRENT_TOLERANCE if is_current else _SENSOR_TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +95,7 @@ class Fit:
     target: Array | None = None
     trusted: bool = True  # False while the noise is not yet known or data are being rejected
     contradictions: tuple[str, ...] = ()  # any of these makes the state inconsistent
+    doubts: tuple[str, ...] = ()  # any of these keeps it from converged
     warnings: tuple[str, ...] = ()
     effort_residual: Array = field(default_factory=lambda: np.zeros(0))
     momentum_residual: Array = field(default_factory=lambda: np.zeros(0))

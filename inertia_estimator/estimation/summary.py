@@ -31,10 +31,15 @@ def body_scales(mass: float, size: float) -> Array:
     return mass * size**_POWERS_OF_LENGTH
 
 
+def mass_by_data(root: Array, projection: Array, size: float) -> tuple[float, float]:
+    """Mean and standard deviation of the target's mass, with no regard to what is physical."""
+    spread = _gaussian(root, body_scales(UNKNOWN_MASS, size))
+    return float(spread[0] @ ((projection @ root) @ spread)), float(spread[0] @ spread[0]) ** 0.5
+
+
 def value_covariance(root: Array, body: Body, size: float) -> Array:
     """Of the physical values. What the data leave open is as uncertain as the body is large."""
-    mass_std = np.linalg.norm(_gaussian(root, body_scales(UNKNOWN_MASS, size))[0])
-    return _bounded_covariance(root, body, float(mass_std), size)
+    return _bounded_covariance(root, body, mass_by_data(root, np.zeros(10), size)[1], size)
 
 
 def waiting_estimate(settings: EstimatorSettings) -> Estimate:
@@ -65,7 +70,7 @@ class Summariser:
         spread = _gaussian(fit.root, body_scales(UNKNOWN_MASS, self._size))
         mean = spread @ (spread.T @ (fit.root.T @ fit.projection))
         mass, mass_std = float(mean[0]), float(np.linalg.norm(spread[0]))
-        contradictions, warnings = list(fit.contradictions), list(fit.warnings)
+        contradictions, warnings = list(fit.contradictions), [*fit.doubts, *fit.warnings]
         identified, converged = np.zeros(10, bool), False
 
         if mass > _SIGNIFICANT * mass_std:
@@ -94,7 +99,8 @@ class Summariser:
                     f"No target is found: the hand holds {mass:.2g} ± {mass_std:.2g} kg."
                 )
 
-        state: State = "converged" if converged and fit.trusted else "estimating"
+        converged = converged and fit.trusted and not fit.doubts
+        state: State = "converged" if converged else "estimating"
         if contradictions:
             state, identified = "inconsistent", np.zeros(10, bool)
         delay, delay_std = fit.delay or (None, None)

@@ -25,7 +25,7 @@ class EstimatorSettings(PaperMethodSettings, SignalSettings):
     )
     calibration: str = setting("", "A calibration file, saved from a tare.", is_path=True)
     mass_tolerance: float = setting(
-        0.025,
+        0.02,
         "How far each link's mass and inertia may be from the URDF, as a fraction.",
         minimum=1e-6,
         maximum=1.0,
@@ -38,7 +38,7 @@ class EstimatorSettings(PaperMethodSettings, SignalSettings):
     )
     effort_tolerance: float | None = setting(
         None,
-        "Standard deviation of each joint's effort scale, as a fraction. By default 0.002, for "
+        "Standard deviation of each joint's effort scale, as a fraction. By default 0.001, for "
         "torque sensors, or 0.03 where effort_scale converts motor currents.",
         minimum=1e-6,
         maximum=0.5,

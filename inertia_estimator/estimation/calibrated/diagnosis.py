@@ -11,7 +11,7 @@ from inertia_estimator.estimation.calibrated.windows import RowBuilder
 
 LEAST_WINDOWS = 10
 _SUSPECT_WIDENING = 3.0  # times the stated tolerance
-_CONTRADICTING_WIDENING = 6.0
+_CONTRADICTING_WIDENING = 8.0
 _UNEXPLAINED_SHARE = 0.3  # of the signal
 _ABOVE_SENSOR_NOISE = 3.0
 _KNOWN_GAIN = 0.1  # standard deviation under which a fitted gain is believed
@@ -20,7 +20,7 @@ _KNOWN_GAIN = 0.1  # standard deviation under which a fitted gain is believed
 @dataclass(frozen=True)
 class Diagnosis:
     contradictions: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
     spoils_tare: bool = False  # the signals are wrong, not only the URDF
 
 
@@ -64,7 +64,7 @@ def _is_unexplained(data: Linearised, part: slice, signal: Array) -> bool:
     """Whether these rows' residual is typically large beside both signal and sensor noise."""
     if signal.size == 0:
         return False
-    residual = np.median(np.sum(data.residual[:, part] ** 2, axis=1))
+    residual = np.median(np.sum(data.residuals[:, part, 1] ** 2, axis=1))
     noise = np.einsum("kii->ki", data.covariance) - data.noise.excess
     return bool(
         residual > _UNEXPLAINED_SHARE**2 * np.mean(np.sum(signal**2, axis=1))

@@ -56,7 +56,8 @@ def expected_covariance(
 
     row_variance = np.concatenate([np.zeros(6), effort_variance])[builder.axes]
     noise = Noise(velocity_variance, row_variance, np.full(len(builder.axes), _EXCESS))
-    chain = linearise(builder, windows, x, noise).chain(range(len(windows)))
+    data = linearise(builder, windows, x, noise)
+    chain = data.chain(data.rows)
     rows = np.concatenate([Prior(problem, unknowns, tared=False).rows(), *(s.rows for s in chain)])
     root = absorb(unknowns.empty_factor(), rows)[unknowns.target, unknowns.target]
     return value_covariance(root, target, problem.settings.target_size)

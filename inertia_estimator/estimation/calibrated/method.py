@@ -16,7 +16,7 @@ from inertia_estimator.estimation.calibrated.knowledge import (
 )
 from inertia_estimator.estimation.calibrated.prediction import predict
 from inertia_estimator.estimation.calibrated.prior import Prior
-from inertia_estimator.estimation.calibrated.solution import Solution
+from inertia_estimator.estimation.calibrated.solution import EPOCH, Solution
 from inertia_estimator.estimation.calibrated.stillness import Stillness
 from inertia_estimator.estimation.calibrated.unknowns import Unknowns
 from inertia_estimator.estimation.calibrated.windows import Halves, RowBuilder, Window
@@ -40,13 +40,12 @@ class Calibrated:
         self._builder = RowBuilder(problem, unknowns)
         self._stillness = Stillness(len(problem.model.joint_names))
         self._tared = calibration is not None
-        self._hand_to_grasp = np.linalg.inv(problem.model.grasp_to_hand)
         self._previous: Halves | None = None
         self._number = 0
         self._start_time: float | None = None
         self._rejected = 0
         self._change_note: tuple[str, ...] = ()
-        self._diagnosis = Diagnosis()
+        self._diagnosis, self._diagnosed = Diagnosis(), 0
         known = unknowns.empty_factor() if calibration is None else calibration.factor(unknowns)
         prior = Prior(problem, unknowns, self._tared)
         self._begin(Solution(self._builder, prior, known, problem.settings.odometry_delay))
@@ -77,11 +76,14 @@ class Calibrated:
         yield
         self._resting = self._resting + 1 if window.at_rest else 0
         repeated = self._resting > _WINDOWS_PER_REST
-        likely = solution.add(window, whitened, only_if_odd=repeated)
+        likely, rows = solution.add(window, whitened, only_if_odd=repeated)
         self._record(window, likely, residual)
 
-        rows = whitened.rows
-        if solution.freedom >= _FREEDOM_TO_WATCH and not (repeated and likely):
+        if (
+            solution.knows_target
+            and solution.freedom >= _FREEDOM_TO_WATCH
+            and not (repeated and likely)
+        ):
             left = rows[:, :-1] @ solution.x - rows[:, -1]
             if span := self._detector.update(rows[:, self._unknowns.target], left):
                 self._start_again(span, segment.time - self._start_time)
@@ -96,7 +98,7 @@ class Calibrated:
     def fit(self) -> Fit:
         solution, unknowns, base = self._solution, self._unknowns, len(self._builder.base_axes)
         contradictions = self._diagnosis.contradictions
-        warnings = self._diagnosis.warnings + self._change_note
+        warnings = self._change_note
         delay = None if self._problem.base == "fixed" else solution.estimated_delay()
         if delay is not None and abs(delay[0]) - 3 * delay[1] > MAX_ODOMETRY_DELAY:
             contradictions += (
@@ -114,9 +116,10 @@ class Calibrated:
         return Fit(
             root=solution.factor[unknowns.target, unknowns.target],
             projection=solution.factor[unknowns.target, -1],
-            hand=self._hand_to_grasp @ unknowns.links_of(solution.x)[self._problem.model.hand],
+            hand=unknowns.hand_to_grasp @ unknowns.links_of(solution.x)[self._problem.model.hand],
             trusted=agrees and solution.freedom >= _FREEDOM_TO_TRUST,
             contradictions=contradictions,
+            doubts=self._diagnosis.doubts,
             warnings=warnings,
             effort_residual=residual[base:],
             momentum_residual=residual[:base] * _HOP,
@@ -154,7 +157,12 @@ class Calibrated:
         solution = self._solution
         data = solution.refit()
         seen, solution.last_refit = solution.last_refit, None
-        if seen is not None and len(seen.windows) >= LEAST_WINDOWS:
+        if seen is None:
+            return data
+        seen = seen.select(np.flatnonzero([not window.at_rest for window in seen.windows]))
+        # The first windows of a new epoch do not overrule a diagnosis from many.
+        if len(seen.windows) >= max(LEAST_WINDOWS, min(self._diagnosed, EPOCH // 2)):
+            self._diagnosed = len(seen.windows)
             widening = solution.prior.widening["links"]
             self._diagnosis = diagnose(self._builder, seen, widening, self._tared)
         return data

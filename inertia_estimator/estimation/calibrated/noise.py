@@ -8,6 +8,7 @@ Coriolis terms. Effort noise reaches its own row. Both are measured in the raw s
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
@@ -41,12 +42,17 @@ class Noise:
     def _shared(self) -> Array:
         return np.kron(_PREVIOUS_WINDOW, np.diag(self.velocity))
 
-    def covariance(self, response: Array, friction: Array) -> Array:
-        """Of each window's rows; ``friction`` is the (k, rows) variance of the friction law."""
+    @cached_property
+    def own_variance(self) -> Array:
+        """Of the noise that each row of a window has to itself."""
+        return _SAME_WINDOW[1] * self.effort + self.excess
+
+    def covariance(self, response: Array, own_variance: Array) -> Array:
+        """Of each window's rows."""
         covariance = (response * self.averaged) @ response.transpose(0, 2, 1)
         diagonal = np.einsum("kii->ki", covariance)
         diagonal *= 1 + _ROUNDING_SHARE
-        diagonal += _SAME_WINDOW[1] * self.effort + self.excess + friction
+        diagonal += own_variance
         return covariance
 
     def with_previous(self, response: Array, previous_response: Array) -> Array:
@@ -55,9 +61,28 @@ class Noise:
         shared.flat[:: len(shared) + 1] += _PREVIOUS_WINDOW[1, 1] * self.effort
         return shared
 
+    def likely_errors(self, pull: Array, numbers: Array) -> Array:
+        """Expected errors of accelerations and velocities, given (Σ⁻¹ r)ᵀ response of each window.
 
-@dataclass(frozen=True, eq=False)
-class Whitened:
+        ``pull`` is (series, k, 1, 2 axes), and the result (series, k, 2 axes).
+        """
+        pull = pull[:, :, 0]
+        linked = (np.diff(numbers) == 1)[:, None]
+        errors = pull * self.averaged
+        errors[:, 1:] += linked * (pull[:, :-1] @ self._shared.T)
+        errors[:, :-1] += linked * (pull[:, 1:] @ self._shared)
+        return errors
+
+    def sample_accelerations(self, random: np.random.Generator, numbers: Array) -> Array:
+        """Acceleration noise of those windows: a segment adds to one what it takes from another."""
+        segments, where = np.unique([numbers - 1, numbers], return_inverse=True)
+        opening, closing = random.standard_normal((len(segments), len(self.velocity)))[
+            where.reshape(2, -1)
+        ]
+        return (closing - opening) * np.sqrt(self.averaged[: len(self.velocity)] / 2)
+
+
+class Whitened(NamedTuple):
     """One step of the block Cholesky factorisation of all windows' tridiagonal covariance."""
 
     number: int  # of the window
@@ -69,11 +94,11 @@ class Whitened:
 
 def whiten(
     noise: Noise,
+    previous: Whitened | None,
     number: int,
     rows: Array,
     response: Array,
     covariance: Array,
-    previous: Whitened | None,
 ) -> Whitened:
     """A window's rows, less what they share with the previous window taken in."""
     if previous is not None and previous.number == number - 1:

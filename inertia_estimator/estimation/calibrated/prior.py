@@ -6,7 +6,7 @@ from inertia_estimator.arrays import Array
 from inertia_estimator.dynamics.inertia import Body, values_jacobian
 from inertia_estimator.estimation.calibrated.factor import absorb, solve
 from inertia_estimator.estimation.calibrated.unknowns import Unknowns
-from inertia_estimator.estimation.method import Problem
+from inertia_estimator.estimation.method import CURRENT_TOLERANCE, Problem
 from inertia_estimator.estimation.summary import body_scales
 
 _BOUND_TO_STD = 3**-0.5  # of a uniform distribution
@@ -21,8 +21,9 @@ _DRAG_RATE = 0.02  # 1/s
 _LOAD_FRICTION = 0.02
 # Standard deviations as fractions of the joint's effort limit, in SI units.
 _SHARE_OF_LIMIT = {"viscous": 0.02, "coulomb": 0.02, "creep": 0.01, "offset": 0.01, "rotor": 0.005}
-_PSEUDO_COUNT = 2.0  # how many observations the stated tolerance is worth
+_PSEUDO_COUNT = 4.0  # how many observations the stated tolerance is worth
 _MAX_WIDENING = 1e3
+_LEAST_LINK_WIDENING = 0.5  # an arm that proves better than stated may still have a worse hand
 _MAX_ROUNDS = 8
 
 
@@ -33,7 +34,7 @@ def effort_scales(problem: Problem) -> Array:
 
 
 class Prior:
-    """Zero-mean Gaussian. Each group of unknowns is widened by its own factor, never narrowed."""
+    """Zero-mean Gaussian. Each group of unknowns is scaled by a factor that the data decide."""
 
     def __init__(self, problem: Problem, unknowns: Unknowns, tared: bool) -> None:
         self._root = _stated_root(problem, unknowns, tared)
@@ -42,9 +43,12 @@ class Prior:
         self._groups = {
             "links": np.setdiff1d(links, index[unknowns.hand]) if tared else links,
             "table": np.concatenate([index[unknowns.tilt], index[unknowns.drag]]),
-            **{term: index[where] for term, where in unknowns.joint.items() if term != "scale"},
+            **{term: index[where] for term, where in unknowns.joint.items()},
         }
         self.widening = dict.fromkeys(self._groups, 1.0)
+        self._bounds = dict.fromkeys(self._groups, (1.0, _MAX_WIDENING))
+        self._bounds["links"] = (_LEAST_LINK_WIDENING, _MAX_WIDENING)
+        self._bounds["scale"] = (1.0, max(CURRENT_TOLERANCE / problem.effort_tolerance, 1.0))
 
     def rows(self) -> Array:
         """The prior as whitened rows [A | 0]."""
@@ -70,7 +74,7 @@ class Prior:
                 variance = (old**2 * np.sum(estimate[members] ** 2) + _PSEUDO_COUNT) / (
                     max(determined[members].sum(), 0.0) + _PSEUDO_COUNT
                 )
-                self.widening[name] = float(np.clip(np.sqrt(variance), 1.0, _MAX_WIDENING))
+                self.widening[name] = float(np.clip(np.sqrt(variance), *self._bounds[name]))
                 settled &= 0.85 < self.widening[name] / old < 1.15
             if settled:
                 break
@@ -109,8 +113,8 @@ def _link_root(parameters: Array, mass_tolerance: float, com_tolerance: float) -
     """Mass, centre of mass and inertia about it err independently."""
     nominal = Body.from_parameters(parameters)
     mass = max(nominal.mass, _LEAST_LINK_MASS)
-    # The largest moment sets the scale of all six entries, as the principal axes may be turned.
-    moment = max(np.abs(np.linalg.eigvalsh(nominal.inertia)).max(), mass * _LEAST_LINK_RADIUS**2)
+    # The mean moment sets the scale of all six entries, as the principal axes may be turned.
+    moment = max(np.trace(nominal.inertia) / 3, mass * _LEAST_LINK_RADIUS**2)
     bounds = Body(
         mass_tolerance * mass, np.full(3, com_tolerance), np.full((3, 3), mass_tolerance * moment)
     )

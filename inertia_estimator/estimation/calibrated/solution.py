@@ -12,20 +12,26 @@ from scipy.linalg.lapack import dposv
 from scipy.special import chdtri
 
 from inertia_estimator.arrays import Array
+from inertia_estimator.estimation.calibrated.blinds import Blind, noise_blind, scale_blind
 from inertia_estimator.estimation.calibrated.excess import revise_excess
 from inertia_estimator.estimation.calibrated.factor import absorb, added_misfit, solve, triangle
-from inertia_estimator.estimation.calibrated.gauge import Gauge
 from inertia_estimator.estimation.calibrated.linearise import Linearised, linearise, summed_rows
 from inertia_estimator.estimation.calibrated.noise import Noise, Whitened
 from inertia_estimator.estimation.calibrated.prior import Prior
+from inertia_estimator.estimation.calibrated.regressor_noise import correct_epoch, correct_newest
 from inertia_estimator.estimation.calibrated.windows import Halves, RowBuilder, Window
-from inertia_estimator.estimation.summary import UNKNOWN_MASS, body_scales
+from inertia_estimator.estimation.summary import body_scales, mass_by_data
 from inertia_estimator.settings.estimator import MAX_ODOMETRY_DELAY
 
 EPOCH = 256  # windows
 PATIENCE = 30  # rejected windows after which they are no disturbance but the new normal
 _GROWTH = 1.5
-_FIRST_REFIT_AFTER_FREEZING = 64
+_LEAST_BETWEEN_REFITS = 5
+# In units of the information that the last refit saw along a blinded direction.
+_USUAL_EXPOSURE, _NEW_EXCITATION = 2.0, 3.0
+# Until the mass is known this well, odd data may only be the first to show it.
+_KNOWN_SHARE, _KNOWN_MASS = 0.15, 0.5  # of the mass, plus kg
+_SETTLED = 1.6  # residual power over its expected value, or the inverse
 _MAX_ROUNDS = 5
 _GATE_PROBABILITY = 1e-5
 _GATE_MARGIN = 1.5  # real noise has heavier tails than a Gaussian
@@ -35,7 +41,7 @@ _FIRST_EXCESS = 0.05
 _LEAST_EXCESS = 1e-6
 _LEAST_ROW_SIZE = 0.1  # N or N m
 _EARLY_FRICTION_DOUBT = 0.7  # of the Coulomb friction, fading over _EARLY_WINDOWS
-_EARLY_WINDOWS = 30
+_EARLY_WINDOWS = 20
 
 
 class Solution:
@@ -52,14 +58,26 @@ class Solution:
         self.last_refit: Linearised | None = None  # only until the caller has looked at it
         self._chain_end: Whitened | None = None
         self._gate = _GATE_MARGIN * float(chdtri(len(builder.axes), _GATE_PROBABILITY))
-        self._refit_at = 1
+        self._refit_at, self._refitted = 1, 0  # numbers of windows
         self._rejected = 0  # since the last refit
+        self._anchor = np.zeros(10)
         self._solve()
-        self._gauge = Gauge.at(builder, self.x)
+        self._scale_blind = scale_blind(builder, self.x)
+        self._noise_blind = Blind.none(self._unknowns.size)
+        # Information that new windows bring along the blinded directions, beyond the usual.
+        self._exposure, self._usual_exposure = np.zeros(0), 0.0
 
     @property
     def is_due(self) -> bool:
-        return len(self.windows) >= self._refit_at or self._rejected >= PATIENCE
+        """Whether it is time for a refit, or the data have outgrown what the last one assumed."""
+        newly_excited = self._exposure.max(initial=0.0) > _NEW_EXCITATION
+        newly_excited |= self._rejected >= _LEAST_BETWEEN_REFITS and not self.knows_target
+        fresh = len(self.windows) - self._refitted
+        return (
+            len(self.windows) >= self._refit_at
+            or self._rejected >= PATIENCE
+            or (newly_excited and fresh >= _LEAST_BETWEEN_REFITS)
+        )
 
     def weigh(self, window: Window) -> tuple[Whitened, Array]:
         """A new window's whitened rows, and its residual at the estimate."""
@@ -67,61 +85,86 @@ class Solution:
             size = np.abs(summed_rows([window])[0, :, -1]).max() + _LEAST_ROW_SIZE
             excess = np.full(len(self._builder.axes), (_FIRST_EXCESS * size) ** 2)
             self.noise = self._measured_noise([window], excess)
-        linearised = linearise(self._builder, [window], self.x, self.noise)
-        return linearised.whiten(0, self._chain_end), linearised.residual[0]
+        data = linearise(self._builder, [window], self.x, self.noise)
+        (whitened,) = data.chain(correct_newest(self._builder, data), self._chain_end)
+        return whitened, data.residuals[0, :, 1]
 
-    def add(self, window: Window, whitened: Whitened, only_if_odd: bool) -> bool:
-        """Takes a window in, unless it is too unlikely; says whether it was likely."""
-        factor = absorb(self.factor, self._gauge.blind(whitened.rows))
+    def add(self, window: Window, whitened: Whitened, only_if_odd: bool) -> tuple[bool, Array]:
+        """Takes a window in unless it is too unlikely. Says whether it was likely, and its rows."""
+        rows = self._scale_blind.apply(self._noise_blind.apply(whitened.rows))
+        factor = absorb(self.factor, rows)
         likely = added_misfit(factor) < self._gate
         if likely and only_if_odd:
-            return True
+            return True, rows
         self.windows.append(window)
         self.moving += not window.at_rest
         if likely:
             self.factor, self._chain_end = factor, whitened
             self._solve()
+            exposure = ((whitened.rows[:, :-1] @ self._noise_blind.directions) ** 2).sum(axis=0)
+            self._exposure = np.maximum(self._exposure + exposure - self._usual_exposure, 0.0)
         else:
             self._rejected += 1
-        return likely
+        return likely, rows
 
     def refit(self) -> Array:
         """Takes the epoch in again, with today's knowledge; returns the factor of the data."""
         if not self.windows or self.noise is None:
             return self._frozen
         noise = self._measured_noise(self.windows, self.noise.excess)
+        if self._rejected and not self.knows_target:
+            _, noise, _ = self._take_in_again(noise, with_outliers=True)
         for _ in range(_MAX_ROUNDS):
-            self._realign()
-            linearised = linearise(self._builder, self.windows, self.x, noise)
-            inliers = self._inliers(linearised.misfit)
-            chain = linearised.chain(inliers)
-            self._gauge = Gauge.at(self._builder, self.x)
-            rows = self._gauge.blind(np.concatenate([step.rows for step in chain]))
-            frozen = self._gauge.blind(self._frozen[:-1])
-            data = triangle(np.vstack([frozen, rows]))
-            self.factor = self.prior.posterior(data)
-            before = self.x
-            self._solve()
-            self.noise, self._chain_end, self.last_refit = noise, chain[-1], linearised
-
-            earlier = np.vstack([frozen, self.prior.rows()])
-            moving = np.array([not self.windows[index].at_rest for index in inliers])
-            excess, ratio, freedom = revise_excess(
-                noise.excess, chain, moving, rows, self.factor, earlier
-            )
-            excess = np.maximum(excess, self._least_excess(linearised))
-            matters = noise.excess > 0.1 * np.einsum("kii->i", linearised.covariance) / len(chain)
-            too_wide = matters & (ratio < 0.6) & (excess < 0.6 * noise.excess)
-            moved = np.sum((rows[:, :-1] @ (self.x - before)) ** 2) > len(rows)
-            noise = replace(noise, excess=excess)
-            if not (too_wide.any() or ratio.max() > 1.6 or moved or self._is_misaligned()):
+            data, noise, settled = self._take_in_again(noise, with_outliers=False)
+            if settled:
                 break
+        count = len(self.windows)
         self.noise, self._rejected = noise, 0
-        self.freedom = max(self.freedom, float(freedom.min()))
-        self._refit_at = min(int(np.ceil(_GROWTH * len(self.windows))), EPOCH)
-        if len(self.windows) >= EPOCH:
-            self._frozen, self.windows, self._refit_at = data, [], _FIRST_REFIT_AFTER_FREEZING
+        self._exposure = np.zeros(len(self._noise_blind.measures))
+        self._usual_exposure = _USUAL_EXPOSURE / count
+        self._refit_at = EPOCH if self.moving >= EPOCH else min(int(_GROWTH * count) + 1, EPOCH)
+        if count >= EPOCH:
+            self._frozen, self.windows = data, []
+        self._refitted = len(self.windows)
         return data
+
+    def _take_in_again(self, noise: Noise, with_outliers: bool) -> tuple[Array, Noise, bool]:
+        """The factor of the data, the revised noise, and whether another round would be alike."""
+        self._realign()
+        builder, before = self._builder, self.x
+        epoch = linearise(builder, self.windows, before, noise)
+        if not with_outliers:
+            epoch = epoch.select(self._inliers(epoch.misfits[:, 1]))
+        self.last_refit = epoch
+        chain, noise_rows = correct_epoch(builder, epoch)
+        self._chain_end = chain[-1]
+        rows = np.concatenate([step.rows for step in chain])
+        moving = np.array([not window.at_rest for window in epoch.windows])
+        self._scale_blind = scale_blind(builder, before)
+        rows, frozen = self._scale_blind.apply(rows), self._scale_blind.apply(self._frozen)
+        fresh, prior = triangle(rows), self.prior.rows()
+
+        # Taking all rows at face value moves the estimate the right way even where noise is most
+        # of them. So that fit gives the residuals and the anchor, but not the error bars.
+        apparent = absorb(fresh, prior)
+        self._noise_blind = noise_blind(apparent, noise_rows, epoch.x, int(moving.sum()))
+        if frozen.any():
+            apparent = absorb(apparent, frozen)
+        self._anchor = self._credible_target(apparent, np.zeros(10))
+        excess, ratio, freedom = revise_excess(
+            noise.excess, chain, moving, rows, apparent, np.vstack([frozen, prior])
+        )
+        data = triangle(np.vstack([frozen, self._noise_blind.apply(fresh)]))
+        self.factor = self.prior.posterior(data)
+        self._solve()
+
+        excess = np.maximum(excess, self._least_excess(epoch))
+        self.freedom = max(self.freedom, float(freedom.min()))
+        matters = noise.excess > 0.1 * np.einsum("kii->i", epoch.covariance) / len(chain)
+        too_wide = matters & (ratio < 1 / _SETTLED) & (excess < noise.excess / _SETTLED)
+        moved = np.sum((fresh[:, :-1] @ (self.x - before)) ** 2) > len(rows)
+        settled = not (too_wide.any() or ratio.max() > _SETTLED or moved or self._is_misaligned())
+        return data, replace(noise, excess=excess), settled
 
     def estimated_delay(self) -> tuple[float, float]:
         """Value and standard deviation, in s."""
@@ -132,15 +175,20 @@ class Solution:
         return self._builder.problem.settings.odometry_delay + float(self.x[first]), float(std)
 
     def _solve(self) -> None:
-        """Back-substitutes, holding what the data leave open of the target to a credible size."""
         target = self._unknowns.target
-        root, projection = self.factor[target, target], self.factor[target, -1]
-        mass = abs(self.x[target.start]) + 1.0
-        scales = body_scales(3 * mass, self._builder.problem.settings.target_size)
-        scales[0] = UNKNOWN_MASS
-        _, body, _ = dposv(root.T @ root + np.diag(scales**-2), root.T @ projection)
+        body = self._credible_target(self.factor, self._anchor)
         robot = self.factor[: target.start, -1] - self.factor[: target.start, target] @ body
         self.x = np.concatenate([solve(self.factor, robot), body])
+
+    def _credible_target(self, factor: Array, anchor: Array) -> Array:
+        """The least-squares target, held near ``anchor`` in what the data leave open."""
+        target = self._unknowns.target
+        root, projection = factor[target, target], factor[target, -1]
+        size = self._builder.problem.settings.target_size
+        mass, mass_std = mass_by_data(root, projection, size)
+        self.knows_target = mass_std < _KNOWN_SHARE * abs(mass) + _KNOWN_MASS
+        hold = body_scales(3 * (max(abs(mass) - 2 * mass_std, 0.0) + 1.0), size) ** -2
+        return dposv(root.T @ root + np.diag(hold), projection @ root + hold * anchor)[1]
 
     def _least_excess(self, linearised: Linearised) -> Array:
         """Over a short motion the fit absorbs the friction law's errors, and looks exact."""
@@ -174,7 +222,7 @@ class Solution:
 
     def _is_misaligned(self) -> bool:
         delay, std = self._wanted_delay()
-        return abs(delay - self.delay) > max(_DELAY_RESOLUTION, std)
+        return abs(delay - self.delay) > max(_DELAY_RESOLUTION, 2 * std)
 
     def _realign(self) -> None:
         if self._is_misaligned():

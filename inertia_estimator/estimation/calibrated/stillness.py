@@ -33,9 +33,12 @@ class Stillness:
         quiet = (velocity.sum(axis=0) ** 2 < _MEAN_SIGMAS**2 * LENGTH * variance) & (
             (velocity * velocity).sum(axis=0) < _POWER_RATIO * LENGTH * variance
         )
-        # Filtered velocities wander by more than their measured noise; the positions do not.
-        travel = segment.position - segment.position[0]
-        quiet[6:] |= (travel * travel).max(axis=0) < self._variance[6:] * PERIOD**2
+        # Encoders see a creep that velocity noise hides, and rest under a wandering velocity.
+        position = segment.position
+        travel = (position[-1] - position[0]) ** 2
+        jitter = ((position[2:] - 2 * position[1:-1] + position[:-2]) ** 2).sum(axis=0)
+        quiet[6:] &= travel <= jitter + _NEGLIGIBLE_VARIANCE
+        quiet[6:] |= np.ptp(position, axis=0) ** 2 < self._variance[6:] * PERIOD**2
 
         self._quiet_for = (self._quiet_for + 1) * quiet
         still = self._quiet_for >= _QUIET_SEGMENTS

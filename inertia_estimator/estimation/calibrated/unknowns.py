@@ -3,6 +3,7 @@
 import numpy as np
 
 from inertia_estimator.arrays import Array
+from inertia_estimator.dynamics.inertia import clip_to_physical
 from inertia_estimator.dynamics.model import RobotModel
 
 # Each adds one unknown a joint. Calibration files depend on this order.
@@ -25,6 +26,7 @@ class Unknowns:
 
     def __init__(self, model: RobotModel) -> None:
         self._model = model
+        self.hand_to_grasp = np.linalg.inv(model.grasp_to_hand)
         self.size = 0
         self.links = self._take(model.body_parameters.size)
         self.joint = {term: self._take(len(model.joint_names)) for term in JOINT_TERMS}
@@ -49,6 +51,17 @@ class Unknowns:
         bodies = self.links_of(x)
         bodies[self._model.hand] += self._model.grasp_to_hand @ x[self.target]
         return bodies
+
+    def made_physical(self, x: Array) -> Array:
+        """Nearby unknowns with no impossible body and no negative rotor inertia."""
+        bodies = self.bodies_of(x)
+        raised = clip_to_physical(bodies) - bodies
+        x = x.copy()
+        x[self.target] += self.hand_to_grasp @ raised[self._model.hand]
+        raised[self._model.hand] = 0.0
+        x[self.links] += raised.ravel()
+        x[self.joint["rotor"]] = np.maximum(x[self.joint["rotor"]], 0.0)
+        return x
 
     def empty_factor(self) -> Array:
         return np.zeros((self.size + 1, self.size + 1), order="F")

@@ -86,7 +86,7 @@ class RowBuilder:
         if segment.base is not None:
             rates[:, :6] = RATE_WEIGHTS @ states.acceleration[:, :6]
             rates[:, 6:12] = WEIGHTS @ states.acceleration[:, :6]
-        if self.problem.base == "planar":
+        if self.problem.base == "planar" and not still[:6].all():
             yaw = 2 * np.arctan2(states.configuration[:, 5], states.configuration[:, 6])
             rates[:, 12], rates[:, 13] = WEIGHTS @ np.cos(yaw), WEIGHTS @ np.sin(yaw)
             if self.problem.momentum_rows:
