@@ -3,7 +3,6 @@
 import os
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from inertia_estimator.arrays import Array
@@ -90,9 +89,7 @@ class Estimator:
     def result(self) -> Estimate:
         """The current estimate. It is cheap enough to call after every sample."""
         warnings = (*self._estimate.warnings, *self.input.warnings, *self.model.warnings)
-        return replace(
-            self._estimate, warnings=warnings, samples=self._samples, time=self.input.time
-        )
+        return self._estimate.restamped(self.input.time, self._samples, warnings)
 
     def finish(self) -> Estimate:
         """The estimate once a recording has ended, with the samples still held back taken in."""
@@ -165,9 +162,9 @@ class Estimator:
             return
         if self._method is None:
             self._method = self._start(event)
-        yield from self._method.update(event)
-        yield
-        self._summarise()
+        if (yield from self._method.update(event)):
+            yield
+            self._summarise()
 
     def _start(self, first: Segment) -> Method:
         problem = Problem.from_data(self.model, self.settings, first)

@@ -20,7 +20,8 @@ _UPPER = np.triu_indices(3)
 _DYNAMIC_ENTRIES = (np.array([0, 0, 1, 0, 1, 2]), np.array([0, 1, 1, 2, 2, 2]))
 _DYNAMIC_TENSOR = np.array([[4, 5, 7], [5, 6, 8], [7, 8, 9]])
 _PHYSICAL_TENSOR = np.array([[4, 5, 6], [5, 7, 8], [6, 8, 9]])
-_IDENTITY = np.eye(3)
+_IDENTITY, _IDENTITY_4 = np.eye(3), np.eye(4)
+_LEAST_EIGENVALUE = 1e-9  # of the largest; far enough from zero to survive rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,14 +90,17 @@ def is_physical(parameters: Array) -> bool:
     return bool(np.linalg.eigvalsh(pseudo_inertia(parameters)).min() > 0)
 
 
-def clip_to_physical(parameters: Array, least_ratio: float = 1e-9) -> Array:
-    """Raises each pseudo-inertia's eigenvalues to at least ``least_ratio`` of the largest."""
-    moments, axes = np.linalg.eigh(pseudo_inertia(parameters))
-    least = least_ratio * np.maximum(np.abs(moments).max(axis=-1, keepdims=True), 1e-6)
-    if (moments >= least).all():
-        return parameters
-    raised = axes * np.maximum(moments, least)[..., None, :]
-    return from_pseudo_inertia(raised @ axes.swapaxes(-1, -2))
+def clip_to_physical(parameters: Array) -> Array:
+    """Raises each pseudo-inertia's eigenvalues to a small positive share of the largest."""
+    matrix = pseudo_inertia(parameters)
+    least = _LEAST_EIGENVALUE * (np.abs(matrix).max(axis=(-2, -1))[..., None] + 1e-6)
+    try:
+        np.linalg.cholesky(matrix - least[..., None] * _IDENTITY_4)
+    except np.linalg.LinAlgError:
+        moments, axes = np.linalg.eigh(matrix)
+        raised = axes * np.maximum(moments, 2 * least)[..., None, :]
+        return from_pseudo_inertia(raised @ axes.swapaxes(-1, -2))
+    return parameters
 
 
 def logdet_divergence(parameters: Array, reference: Array) -> float:

@@ -1,6 +1,6 @@
 """What every estimation method takes and gives."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -105,8 +105,11 @@ class Fit:
 class Method(Protocol):
     """A recursive estimator, made from a ``Problem``."""
 
-    def update(self, segment: Segment) -> Iterator[None]:
-        """Takes in a segment. It yields between steps, so that no one sample pays for them all."""
+    def update(self, segment: Segment) -> Generator[None, None, bool]:
+        """Takes in a segment, and returns whether the fit has changed.
+
+        It yields between steps, so that no one sample pays for them all.
+        """
 
     def finish(self) -> None:
         """Does any work that was put off, because the data have ended."""

@@ -1,6 +1,7 @@
 """What the input path hands to an estimator: a tenth of a second of clean, even samples."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -43,11 +44,7 @@ class Segment:
         """
         if self.base is None:
             return States.on_fixed_base(self.position, self.velocity, self.acceleration)
-        whole = round(delay / PERIOD)
-        powers = (delay / PERIOD - whole) ** _POWERS
-        weights = np.array([powers, np.concatenate([[0], _POWERS[1:] * powers[:-1] / PERIOD])])
-        around = self.base[np.arange(LENGTH)[:, None] + (BASE_MARGIN + whole + _TAPS)]
-        base, rate = ((weights @ _POLYNOMIAL) @ around).transpose(1, 0, 2)
+        base, rate = _resampler(delay) @ self.base
         if planar:
             base[:, [2, 3, 4, 9, 10, 11]] = rate[:, 9:12] = 0.0
             base[:, 5:7] += 1e-300  # a base that reports itself upside down has no yaw
@@ -57,3 +54,15 @@ class Segment:
             np.concatenate([base[:, 7:], self.velocity], axis=1),
             np.concatenate([rate[:, 7:], self.acceleration], axis=1),
         )
+
+
+@lru_cache(maxsize=4)
+def _resampler(delay: float) -> Array:
+    """Takes odometry with its margins to its values, and its rates, ``delay`` s after each sample."""
+    whole = round(delay / PERIOD)
+    powers = (delay / PERIOD - whole) ** _POWERS
+    weights = np.array([powers, np.concatenate([[0], _POWERS[1:] * powers[:-1] / PERIOD])])
+    matrix = np.zeros((2, LENGTH, LENGTH + 2 * BASE_MARGIN))
+    for sample in range(LENGTH):
+        matrix[:, sample, sample + BASE_MARGIN + whole + _TAPS] = weights @ _POLYNOMIAL
+    return matrix

@@ -8,7 +8,7 @@ from scipy.linalg.lapack import dposv
 from inertia_estimator.arrays import Array
 
 # A large change shows in half a second; a small one needs longer to stand out from the noise.
-_SPANS = (5, 30)  # windows
+_SPANS = (4, 30)  # windows
 # χ² that another target must explain, in units of the noise that is left. Chance alone passes 62
 # once in 10⁹ tests; the rest is room for the errors of real robots.
 _EVIDENCE = 150.0
@@ -23,13 +23,13 @@ class ChangeDetector:
         self._grams: deque[Array] = deque(maxlen=max(_SPANS))
 
     def update(self, target_columns: Array, residual: Array) -> int:
-        """Takes a window's whitened rows; returns how many windows show a change, or zero."""
-        rows = np.column_stack([target_columns, residual])
-        self._grams.append(rows.T @ rows)
-        misfits = [gram[-1, -1] for gram in self._grams]
+        """Takes windows' whitened rows; returns how many windows show a change, or zero."""
+        both = np.concatenate([target_columns, residual[..., None]], axis=2)
+        self._grams.extend(both.transpose(0, 2, 1) @ both)
+        misfits, rows = [gram[-1, -1] for gram in self._grams], residual.shape[1]
         for span in _SPANS:
-            excess = sum(misfits[-span:]) - 0.5 * span * len(rows)
-            if len(misfits) >= span and excess > _EVIDENCE and self._shows_change(span, len(rows)):
+            excess = sum(misfits[-span:]) - 0.8 * span * rows
+            if len(misfits) >= span and excess > _EVIDENCE and self._shows_change(span, rows):
                 return span
         return 0
 

@@ -21,6 +21,11 @@ def absorb(factor: Array, rows: Array) -> Array:
     return dtpqrt(0, min(_BLOCK_SIZE, len(factor)), updated, rows, overwrite_a=True)[0]
 
 
+def merge(factor: Array, other: Array) -> Array:
+    """The factor of both; quicker than absorbing one as rows."""
+    return dtpqrt(len(other), _BLOCK_SIZE, factor, other)[0]
+
+
 def added_misfit(factor: Array) -> float:
     """χ² of the newest rows, given all earlier ones."""
     return float(factor[-1, -1] ** 2)

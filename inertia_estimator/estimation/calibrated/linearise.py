@@ -86,7 +86,7 @@ def linearise(
     if builder.problem.base != "fixed":
         _add_base_columns(builder, windows, rows, response)
 
-    residuals = rows @ np.array([[*x, -1.0], [*estimate, -1.0]]).T
+    residuals = rows[..., :-1] @ np.array([x, estimate]).T - rows[..., -1:]
     own_variance = noise.own_variance + friction
     covariance = noise.covariance(response, own_variance)
     weighted = np.linalg.solve(covariance, residuals)

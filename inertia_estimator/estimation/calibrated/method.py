@@ -1,7 +1,7 @@
 """The ``calibrated`` method: segments in, a fit out."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from inertia_estimator.settings.estimator import MAX_ODOMETRY_DELAY
 from inertia_estimator.signals.segment import LENGTH, PERIOD, Segment
 
 _HOP = LENGTH * PERIOD  # s between windows
+_BATCH = 2  # windows taken in together; most of an update's cost does not grow with its rows
 _WINDOWS_PER_REST = 10  # more of one pose would only repeat its errors
 _RECENT = 20  # windows
 _FREEDOM_TO_TRUST = 8.0  # degrees of freedom behind each row's noise
@@ -41,8 +42,9 @@ class Calibrated:
         self._stillness = Stillness(len(problem.model.joint_names))
         self._tared = calibration is not None
         self._previous: Halves | None = None
+        self._pending: list[Window] = []
         self._number = 0
-        self._start_time: float | None = None
+        self._start_time = 0.0
         self._rejected = 0
         self._change_note: tuple[str, ...] = ()
         self._diagnosis, self._diagnosed = Diagnosis(), 0
@@ -55,45 +57,51 @@ class Calibrated:
         self._solution = solution
         self._detector = ChangeDetector()
         self._recent: deque[Window] = deque(maxlen=_RECENT)  # those taken in, since the last jolt
-        self._verdicts: deque[bool] = deque([True, True], maxlen=_RECENT)
+        self._verdicts: deque[bool] = deque([True], maxlen=_RECENT)
         self._mean_square = np.zeros(len(self._builder.axes))
         self._resting = 0
 
-    def update(self, segment: Segment) -> Iterator[None]:
-        if self._start_time is None:
+    def update(self, segment: Segment) -> Generator[None, None, bool]:
+        if self._previous is None:
             self._start_time = segment.time
-        solution, opening = self._solution, self._previous
-        closing = self._builder.halves(segment, self._stillness.update(segment), solution.delay)
+        delay, opening = self._solution.delay, self._previous
+        closing = self._builder.halves(segment, self._stillness.update(segment), delay)
         self._previous = closing
         self._number += 1
-        if opening is None or not segment.continues:
-            return
-        if opening.delay != solution.delay:
-            opening = self._builder.halves(opening.segment, opening.still, solution.delay)
-        window = Window(opening, closing, self._number)
+        if opening is not None and segment.continues:
+            if opening.delay != delay:
+                opening = self._builder.halves(opening.segment, opening.still, delay)
+            self._pending.append(Window(opening, closing, self._number))
+        if len(self._pending) < _BATCH:
+            return False
         yield
-        whitened, residual = solution.weigh(window)
-        yield
-        self._resting = self._resting + 1 if window.at_rest else 0
-        repeated = self._resting > _WINDOWS_PER_REST
-        likely, rows = solution.add(window, whitened, only_if_odd=repeated)
-        self._record(window, likely, residual)
+        yield from self._take_pending()
+        return True
 
-        if (
-            solution.knows_target
-            and solution.freedom >= _FREEDOM_TO_WATCH
-            and not (repeated and likely)
-        ):
-            left = rows[:, :-1] @ solution.x - rows[:, -1]
-            if span := self._detector.update(rows[:, self._unknowns.target], left):
-                self._start_again(span, segment.time - self._start_time)
+    def finish(self) -> None:
+        self._refit()
+
+    def _take_pending(self) -> Iterator[None]:
+        solution, windows, self._pending = self._solution, self._pending, []
+        chain, residuals = solution.weigh(windows)
+        yield
+        for window in windows:
+            self._resting = self._resting + 1 if window.at_rest else 0
+        repeated = self._resting > _WINDOWS_PER_REST
+        likely, rows = solution.add(windows, chain, only_if_odd=repeated)
+        for window, residual in zip(windows, residuals, strict=True):
+            self._record(window, likely, residual)
+
+        watching = solution.knows_target and solution.freedom >= _FREEDOM_TO_WATCH
+        if watching and not (repeated and likely):
+            rows = rows.reshape(len(windows), -1, rows.shape[1])
+            left = rows[..., :-1] @ solution.x - rows[..., -1]
+            if span := self._detector.update(rows[..., self._unknowns.target], left):
+                self._start_again(span, windows[-1].closing.segment.time)
                 return
         if solution.is_due:
             yield
             self._refit()
-
-    def finish(self) -> None:
-        self._refit()
 
     def fit(self) -> Fit:
         solution, unknowns, base = self._solution, self._unknowns, len(self._builder.base_axes)
@@ -106,8 +114,8 @@ class Calibrated:
                 "Synchronise their clocks.",
             )
         verdicts = self._verdicts
-        agrees = (verdicts[-1] or verdicts[-2]) and 2 * sum(verdicts) > len(verdicts)
-        if self._rejected > 2:
+        agrees = verdicts[-1] and 2 * sum(verdicts) > len(verdicts)
+        if self._rejected > _BATCH:
             warnings += (
                 f"Rejected {self._rejected * _HOP:.1f} s of data that the model could not explain "
                 "(a push, a contact or a glitch).",
@@ -151,7 +159,7 @@ class Calibrated:
         if self._recent and self._recent[-1].number != window.number - 1:
             self._recent.clear()
         self._recent.append(window)
-        self._mean_square += (residual**2 - self._mean_square) / min(len(self._verdicts) - 2, 10)
+        self._mean_square += (residual**2 - self._mean_square) / min(len(self._verdicts) - 1, 10)
 
     def _refit(self) -> Array:
         solution = self._solution
@@ -174,5 +182,6 @@ class Calibrated:
             old.windows.clear()  # too few to tell their noise, and perhaps of the grasp itself
         known = without_target(old.refit(), self._unknowns, old.prior)
         self._rejected -= list(self._verdicts)[-span - _CHANGE_MARGIN :].count(False)
+        time -= self._start_time
         self._change_note = (f"The target changed after {time:.1f} s; the estimate began again.",)
         self._begin(Solution(self._builder, old.prior, known, old.delay))

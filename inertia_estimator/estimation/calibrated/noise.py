@@ -112,6 +112,14 @@ def whiten(
     return Whitened(number, response, inverse, None, inverse @ rows)
 
 
+def whiten_like(chain: Sequence[Whitened], series: Array) -> Array:
+    """Whitens another (k, rows, columns) series of the same windows, in place."""
+    for k, step in enumerate(chain):
+        fresh = series[k] if step.coupling is None else series[k] - step.coupling @ series[k - 1]
+        series[k] = step.inverse_root @ fresh
+    return series
+
+
 def weighted_residuals(chain: Sequence[Whitened], whitened: Array) -> Array:
     """Σ⁻¹ r for each of several series, from their whitened residuals (k, rows, series)."""
     weighted = np.empty_like(whitened)

@@ -4,7 +4,7 @@ import numpy as np
 
 from inertia_estimator.arrays import Array
 from inertia_estimator.dynamics.inertia import Body, values_jacobian
-from inertia_estimator.estimation.calibrated.factor import absorb, solve
+from inertia_estimator.estimation.calibrated.factor import merge, solve, triangle
 from inertia_estimator.estimation.calibrated.unknowns import Unknowns
 from inertia_estimator.estimation.method import CURRENT_TOLERANCE, Problem
 from inertia_estimator.estimation.summary import body_scales
@@ -24,7 +24,7 @@ _SHARE_OF_LIMIT = {"viscous": 0.02, "coulomb": 0.02, "creep": 0.01, "offset": 0.
 _PSEUDO_COUNT = 4.0  # how many observations the stated tolerance is worth
 _MAX_WIDENING = 1e3
 _LEAST_LINK_WIDENING = 0.5  # an arm that proves better than stated may still have a worse hand
-_MAX_ROUNDS = 8
+_LEAST_STEP, _MAX_STEP = 0.05, 3.0  # relative change of a width, and its largest factor
 
 
 def effort_scales(problem: Problem) -> Array:
@@ -37,7 +37,8 @@ class Prior:
     """Zero-mean Gaussian. Each group of unknowns is scaled by a factor that the data decide."""
 
     def __init__(self, problem: Problem, unknowns: Unknowns, tared: bool) -> None:
-        self._root = _stated_root(problem, unknowns, tared)
+        # Each block of the root stays in its own rows, which is how the groups are scaled.
+        self._stated = triangle(np.pad(_stated_root(problem, unknowns, tared), ((0, 0), (0, 1))))
         index = np.arange(unknowns.size)
         links = index[unknowns.links]
         self._groups = {
@@ -50,35 +51,38 @@ class Prior:
         self._bounds["links"] = (_LEAST_LINK_WIDENING, _MAX_WIDENING)
         self._bounds["scale"] = (1.0, max(CURRENT_TOLERANCE / problem.effort_tolerance, 1.0))
 
-    def rows(self) -> Array:
-        """The prior as whitened rows [A | 0]."""
-        rows = np.hstack([self._root, np.zeros((len(self._root), 1))])
+    def factor(self) -> Array:
+        """The prior as a factor, and so as whitened rows [A | 0]."""
+        widths = np.ones(len(self._stated))
         for name, members in self._groups.items():
-            rows[members] /= self.widening[name]
-        return rows
+            widths[members] = self.widening[name]
+        return self._stated / widths[:, None]
 
     def posterior(self, data: Array) -> Array:
-        """The factor of data and prior, with each group as wide as the data make most likely.
+        """The factor of data and prior."""
+        return merge(data, self.factor())
+
+    def adapt(self, posterior: Array) -> bool:
+        """Moves each group's width towards the most likely one; says whether any moved much.
 
         MacKay's fixed point: the variance of a group is the squared size of its estimate, over the
         number of its unknowns that the data determine.
         """
-        for _ in range(_MAX_ROUNDS):
-            rows = self.rows()
-            factor = absorb(data, rows)
-            estimate = rows[:, :-1] @ solve(factor, factor[:-1, -1])
-            determined = 1 - np.sum(solve(factor, rows[:, :-1].T, transposed=True) ** 2, axis=0)
-            settled = True
-            for name, members in self._groups.items():
-                old = self.widening[name]
-                variance = (old**2 * np.sum(estimate[members] ** 2) + _PSEUDO_COUNT) / (
-                    max(determined[members].sum(), 0.0) + _PSEUDO_COUNT
-                )
-                self.widening[name] = float(np.clip(np.sqrt(variance), *self._bounds[name]))
-                settled &= 0.85 < self.widening[name] / old < 1.15
-            if settled:
-                break
-        return factor
+        root = self.factor()[:-1, :-1]
+        estimate = root @ solve(posterior, posterior[:-1, -1])
+        determined = 1 - np.sum(solve(posterior, root.T, transposed=True) ** 2, axis=0)
+        revised = {}
+        for name, members in self._groups.items():
+            old = self.widening[name]
+            variance = (old**2 * np.sum(estimate[members] ** 2) + _PSEUDO_COUNT) / (
+                max(determined[members].sum(), 0.0) + _PSEUDO_COUNT
+            )
+            least, most = self._bounds[name]
+            new = min(max(float(variance) ** 0.5, least), most, _MAX_STEP * old)
+            if abs(new / old - 1) > _LEAST_STEP:
+                revised[name] = new
+        self.widening |= revised
+        return bool(revised)
 
 
 def _stated_root(problem: Problem, unknowns: Unknowns, tared: bool) -> Array:

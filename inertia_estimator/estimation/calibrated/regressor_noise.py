@@ -9,7 +9,7 @@ import numpy as np
 
 from inertia_estimator.arrays import Array
 from inertia_estimator.estimation.calibrated.linearise import Linearised
-from inertia_estimator.estimation.calibrated.noise import Whitened, weighted_residuals
+from inertia_estimator.estimation.calibrated.noise import Whitened, weighted_residuals, whiten_like
 from inertia_estimator.estimation.calibrated.windows import RowBuilder
 
 # Beyond this χ² a row, the residual is the estimate's error and says nothing of the noise.
@@ -40,15 +40,9 @@ def correct_epoch(builder: RowBuilder, data: Linearised) -> tuple[list[Whitened]
     noise_rows = _rows_of(builder, data, left)[..., :-1]
     jerk = _JERK_PER_STEP * np.diff(probe[:, :6], axis=0, prepend=0.0)
     noise_rows[..., builder.unknowns.delay] = (data.response[..., :6] @ jerk[..., None])[..., 0]
-    both = np.dstack([_corrected(builder, data, likely[0]), noise_rows])
-
-    columns = data.rows.shape[2]
-    both = np.array([step.inverse_root for step in chain]) @ both
-    for k, step in enumerate(chain):
-        if step.coupling is not None:
-            both[k] -= (step.inverse_root @ step.coupling) @ both[k - 1]
-    chain = [step._replace(rows=both[k, :, :columns]) for k, step in enumerate(chain)]
-    return chain, both[..., columns:].reshape(count * rows, -1)
+    corrected = whiten_like(chain, _corrected(builder, data, likely[0]))
+    chain = [step._replace(rows=whitened) for step, whitened in zip(chain, corrected, strict=True)]
+    return chain, whiten_like(chain, noise_rows).reshape(count * rows, -1)
 
 
 def _corrected(builder: RowBuilder, data: Linearised, likely: Array) -> Array:
@@ -70,7 +64,7 @@ def _corrected(builder: RowBuilder, data: Linearised, likely: Array) -> Array:
         rows, columns = builder.joint_rows, unknowns.joint["scale"].start + builder.joints
         errors[:, rows, columns] = left[:, rows] / np.maximum(1 + data.x[columns], 0.5)
     errors[..., -1] = errors[..., :-1] @ data.x
-    return data.rows - errors
+    return np.subtract(data.rows, errors, out=errors)
 
 
 def _rows_of(builder: RowBuilder, data: Linearised, acceleration: Array) -> Array:

@@ -1,11 +1,12 @@
 """The recursive solution: a factor that takes in one window at a time, and its refits.
 
 A window is weighted and linearised by what is known when it arrives, which early on is little. So
-the windows of the current *epoch* are kept, and taken in again each time their number has grown
-by half. A full epoch is frozen into a factor and dropped: cost and memory stay bounded.
+the windows of the current *epoch* are kept, and taken in again each time their number has
+doubled. A full epoch is frozen into a factor and dropped: cost and memory stay bounded.
 """
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from scipy.linalg.lapack import dposv
@@ -14,7 +15,13 @@ from scipy.special import chdtri
 from inertia_estimator.arrays import Array
 from inertia_estimator.estimation.calibrated.blinds import Blind, noise_blind, scale_blind
 from inertia_estimator.estimation.calibrated.excess import revise_excess
-from inertia_estimator.estimation.calibrated.factor import absorb, added_misfit, solve, triangle
+from inertia_estimator.estimation.calibrated.factor import (
+    absorb,
+    added_misfit,
+    merge,
+    solve,
+    triangle,
+)
 from inertia_estimator.estimation.calibrated.linearise import Linearised, linearise, summed_rows
 from inertia_estimator.estimation.calibrated.noise import Noise, Whitened
 from inertia_estimator.estimation.calibrated.prior import Prior
@@ -25,14 +32,14 @@ from inertia_estimator.settings.estimator import MAX_ODOMETRY_DELAY
 
 EPOCH = 256  # windows
 PATIENCE = 30  # rejected windows after which they are no disturbance but the new normal
-_GROWTH = 1.5
+_FIRST_REFIT, _GROWTH = 4, 2
 _LEAST_BETWEEN_REFITS = 5
 # In units of the information that the last refit saw along a blinded direction.
 _USUAL_EXPOSURE, _NEW_EXCITATION = 2.0, 3.0
 # Until the mass is known this well, odd data may only be the first to show it.
 _KNOWN_SHARE, _KNOWN_MASS = 0.15, 0.5  # of the mass, plus kg
 _SETTLED = 1.6  # residual power over its expected value, or the inverse
-_MAX_ROUNDS = 5
+_MAX_ROUNDS, _MAX_PRIOR_ROUNDS = 5, 4
 _GATE_PROBABILITY = 1e-5
 _GATE_MARGIN = 1.5  # real noise has heavier tails than a Gaussian
 _DELAY_RESOLUTION = 3e-4  # s; the delay's column covers smaller changes
@@ -57,8 +64,7 @@ class Solution:
         self.x = np.zeros(self._unknowns.size)
         self.last_refit: Linearised | None = None  # only until the caller has looked at it
         self._chain_end: Whitened | None = None
-        self._gate = _GATE_MARGIN * float(chdtri(len(builder.axes), _GATE_PROBABILITY))
-        self._refit_at, self._refitted = 1, 0  # numbers of windows
+        self._refit_at, self._refitted = _FIRST_REFIT, 0  # numbers of windows
         self._rejected = 0  # since the last refit
         self._anchor = np.zeros(10)
         self._solve()
@@ -79,33 +85,37 @@ class Solution:
             or (newly_excited and fresh >= _LEAST_BETWEEN_REFITS)
         )
 
-    def weigh(self, window: Window) -> tuple[Whitened, Array]:
-        """A new window's whitened rows, and its residual at the estimate."""
+    def weigh(self, windows: list[Window]) -> tuple[list[Whitened], Array]:
+        """New windows' whitened rows, and their residuals at the estimate."""
         if self.noise is None:
-            size = np.abs(summed_rows([window])[0, :, -1]).max() + _LEAST_ROW_SIZE
+            size = np.abs(summed_rows(windows)[..., -1]).max() + _LEAST_ROW_SIZE
             excess = np.full(len(self._builder.axes), (_FIRST_EXCESS * size) ** 2)
-            self.noise = self._measured_noise([window], excess)
-        data = linearise(self._builder, [window], self.x, self.noise)
-        (whitened,) = data.chain(correct_newest(self._builder, data), self._chain_end)
-        return whitened, data.residuals[0, :, 1]
+            self.noise = self._measured_noise(windows, excess)
+        data = linearise(self._builder, windows, self.x, self.noise)
+        chain = data.chain(correct_newest(self._builder, data), self._chain_end)
+        return chain, data.residuals[..., 1]
 
-    def add(self, window: Window, whitened: Whitened, only_if_odd: bool) -> tuple[bool, Array]:
-        """Takes a window in unless it is too unlikely. Says whether it was likely, and its rows."""
-        rows = self._scale_blind.apply(self._noise_blind.apply(whitened.rows))
+    def add(
+        self, windows: list[Window], chain: list[Whitened], only_if_odd: bool
+    ) -> tuple[bool, Array]:
+        """Takes windows in unless they are too unlikely. Says if they were likely, and their rows."""
+        apparent = np.concatenate([step.rows for step in chain])
+        rows = self._scale_blind.apply(self._noise_blind.apply(apparent))
         factor = absorb(self.factor, rows)
-        likely = added_misfit(factor) < self._gate
+        likely = added_misfit(factor) < _gate(len(rows))
         if likely and only_if_odd:
             return True, rows
-        self.windows.append(window)
-        self.moving += not window.at_rest
-        if likely:
-            self.factor, self._chain_end = factor, whitened
-            self._solve()
-            exposure = ((whitened.rows[:, :-1] @ self._noise_blind.directions) ** 2).sum(axis=0)
-            self._exposure = np.maximum(self._exposure + exposure - self._usual_exposure, 0.0)
-        else:
-            self._rejected += 1
-        return likely, rows
+        self.windows += windows
+        self.moving += sum(not window.at_rest for window in windows)
+        if not likely:
+            self._rejected += len(windows)
+            return False, rows
+        self.factor, self._chain_end = factor, chain[-1]
+        self._solve()
+        if len(self._exposure):
+            self._exposure += ((apparent[:, :-1] @ self._noise_blind.directions) ** 2).sum(axis=0)
+            self._exposure = np.maximum(self._exposure - len(windows) * self._usual_exposure, 0.0)
+        return True, rows
 
     def refit(self) -> Array:
         """Takes the epoch in again, with today's knowledge; returns the factor of the data."""
@@ -122,7 +132,7 @@ class Solution:
         self.noise, self._rejected = noise, 0
         self._exposure = np.zeros(len(self._noise_blind.measures))
         self._usual_exposure = _USUAL_EXPOSURE / count
-        self._refit_at = EPOCH if self.moving >= EPOCH else min(int(_GROWTH * count) + 1, EPOCH)
+        self._refit_at = EPOCH if self.moving >= EPOCH else min(_GROWTH * count, EPOCH)
         if count >= EPOCH:
             self._frozen, self.windows = data, []
         self._refitted = len(self.windows)
@@ -130,40 +140,46 @@ class Solution:
 
     def _take_in_again(self, noise: Noise, with_outliers: bool) -> tuple[Array, Noise, bool]:
         """The factor of the data, the revised noise, and whether another round would be alike."""
-        self._realign()
         builder, before = self._builder, self.x
         epoch = linearise(builder, self.windows, before, noise)
         if not with_outliers:
             epoch = epoch.select(self._inliers(epoch.misfits[:, 1]))
         self.last_refit = epoch
         chain, noise_rows = correct_epoch(builder, epoch)
-        self._chain_end = chain[-1]
+        self._chain_end = chain[-1]._replace(rows=chain[-1].rows.copy())  # frees the rest
         rows = np.concatenate([step.rows for step in chain])
         moving = np.array([not window.at_rest for window in epoch.windows])
         self._scale_blind = scale_blind(builder, before)
         rows, frozen = self._scale_blind.apply(rows), self._scale_blind.apply(self._frozen)
-        fresh, prior = triangle(rows), self.prior.rows()
+        fresh, prior = triangle(rows), self.prior.factor()
 
         # Taking all rows at face value moves the estimate the right way even where noise is most
         # of them. So that fit gives the residuals and the anchor, but not the error bars.
-        apparent = absorb(fresh, prior)
+        apparent = merge(fresh, prior)
         self._noise_blind = noise_blind(apparent, noise_rows, epoch.x, int(moving.sum()))
+        data = triangle(self._noise_blind.apply(fresh))
         if frozen.any():
-            apparent = absorb(apparent, frozen)
+            apparent, data = absorb(apparent, frozen), absorb(data, frozen)
         self._anchor = self._credible_target(apparent, np.zeros(10))
         excess, ratio, freedom = revise_excess(
             noise.excess, chain, moving, rows, apparent, np.vstack([frozen, prior])
         )
-        data = triangle(np.vstack([frozen, self._noise_blind.apply(fresh)]))
-        self.factor = self.prior.posterior(data)
-        self._solve()
-
         excess = np.maximum(excess, self._least_excess(epoch))
         self.freedom = max(self.freedom, float(freedom.min()))
+
+        self.factor = self.prior.posterior(data)
+        # Rows that are noisier than assumed would pass their noise off as errors of the robot.
+        for _ in range(_MAX_PRIOR_ROUNDS if ratio.max() < _SETTLED**2 else 0):
+            if not self.prior.adapt(self.factor):
+                break
+            self.factor = self.prior.posterior(data)
+        self._solve()
+
         matters = noise.excess > 0.1 * np.einsum("kii->i", epoch.covariance) / len(chain)
         too_wide = matters & (ratio < 1 / _SETTLED) & (excess < noise.excess / _SETTLED)
         moved = np.sum((fresh[:, :-1] @ (self.x - before)) ** 2) > len(rows)
-        settled = not (too_wide.any() or ratio.max() > _SETTLED or moved or self._is_misaligned())
+        realigned = self._realign()
+        settled = not (too_wide.any() or ratio.max() > _SETTLED or moved or realigned)
         return data, replace(noise, excess=excess), settled
 
     def estimated_delay(self) -> tuple[float, float]:
@@ -203,7 +219,8 @@ class Solution:
     def _inliers(self, misfit: Array) -> Array:
         """Outliers are judged against the bulk, which may have outgrown the assumed noise."""
         bulk = max(np.median(misfit), np.median(misfit[-2 * PATIENCE + 2 :]))
-        return np.flatnonzero(misfit <= self._gate * max(1.0, bulk / len(self._builder.axes)))
+        rows = len(self._builder.axes)
+        return np.flatnonzero(misfit <= _gate(rows) * max(1.0, bulk / rows))
 
     def _measured_noise(self, windows: list[Window], excess: Array) -> Noise:
         builder = self._builder
@@ -216,25 +233,28 @@ class Solution:
             effort[builder.joint_rows] = _robust_mean(variances)
         return Noise(velocity, effort, excess)
 
-    def _wanted_delay(self) -> tuple[float, float]:
+    def _realign(self) -> bool:
+        """Moves the epoch's odometry by the estimated delay, if that is clearly another one."""
         delay, std = self.estimated_delay()
-        return float(np.clip(delay, -MAX_ODOMETRY_DELAY, MAX_ODOMETRY_DELAY)), std
-
-    def _is_misaligned(self) -> bool:
-        delay, std = self._wanted_delay()
-        return abs(delay - self.delay) > max(_DELAY_RESOLUTION, 2 * std)
-
-    def _realign(self) -> None:
-        if self._is_misaligned():
-            self.delay = self._wanted_delay()[0]
+        delay = min(max(delay, -MAX_ODOMETRY_DELAY), MAX_ODOMETRY_DELAY)
+        if abs(delay - self.delay) < max(_DELAY_RESOLUTION, 2 * std):
+            return False
+        self.delay = delay
         moved: dict[Halves, Halves] = {}
 
         def align(halves: Halves) -> Halves:
-            if halves.delay != self.delay and halves not in moved:
+            if halves not in moved:
                 moved[halves] = self._builder.halves(halves.segment, halves.still, self.delay)
-            return moved.get(halves, halves)
+            return moved[halves]
 
         self.windows = [Window(align(w.opening), align(w.closing), w.number) for w in self.windows]
+        return True
+
+
+@cache
+def _gate(rows: int) -> float:
+    """The χ² beyond which that many rows are an outlier."""
+    return _GATE_MARGIN * float(chdtri(rows, _GATE_PROBABILITY))
 
 
 def _robust_mean(variances: Array) -> Array:

@@ -7,7 +7,7 @@ from inertia_estimator.signals.segment import BASE_MARGIN, LENGTH, PERIOD, Segme
 
 _QUIET_SEGMENTS = 3  # a joint that only reverses is not quiet for this long
 _MEAN_SIGMAS = 4.5
-_POWER_RATIO = 5.0
+_POWER_RATIO, _CLEAR_POWER_RATIO = 5.0, 25.0  # of a velocity's mean square to its noise
 _MEMORY = 50  # segments over which the noise is averaged
 _NEGLIGIBLE_VARIANCE = 1e-16  # (rad/s)²
 
@@ -22,6 +22,11 @@ class Stillness:
         """Which velocities (base, then joints) are noise alone in this segment."""
         self._count = min(self._count + 1, _MEMORY)
         self._variance += (segment.velocity_variance - self._variance) / self._count
+        power = (segment.velocity * segment.velocity).sum(axis=0)
+        if (power > _CLEAR_POWER_RATIO * LENGTH * self._variance[6:] + _NEGLIGIBLE_VARIANCE).all():
+            self._quiet_for[:] = 0  # the usual case, settled cheaply
+            return self._quiet_for > 0
+
         velocity = np.zeros((LENGTH, len(self._variance)))
         velocity[:, 6:] = segment.velocity
         if segment.base is not None:

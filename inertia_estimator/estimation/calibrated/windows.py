@@ -6,6 +6,7 @@ dh/dt + v x* h, so they hold for a tumbling system and need no value for its con
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Window:
     closing: Halves
     number: int  # consecutive numbers share a segment, and so some of their noise
 
-    @property
+    @cached_property
     def at_rest(self) -> bool:
         return bool(self.closing.still.all() and self.opening.still.all())
 

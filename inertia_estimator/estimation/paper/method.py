@@ -1,7 +1,7 @@
 """What logdet, rls and ekf share: the rows, the residuals and the result."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class PaperMethod:
         """The estimate of θ, laid out as ``rows`` describes."""
         return self._solver.parameters
 
-    def update(self, segment: Segment) -> Iterator[None]:
+    def update(self, segment: Segment) -> Generator[None, None, bool]:
         rows, problem = self._rows, self._problem
         if segment.effort is None and not rows.is_momentum:
             return
@@ -63,6 +63,7 @@ class PaperMethod:
         residual = measured - regressor @ self.parameters
         self._mean_squares.append(np.mean(residual**2, axis=0))
         self._newest = segment, states, residual[-1]
+        return True
 
     def finish(self) -> None:
         """Nothing is ever put off."""
