@@ -5,9 +5,11 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import numpy as np
+
 FOLDERS = {
     r"/opt/python/[\w-]+/include/python[\d.]+": sysconfig.get_path("include"),
-    r"/opt/python/[\w-]+/lib/python[\d.]+/site-packages": sysconfig.get_path("platlib"),
+    r"/opt/python/[\w-]+/lib/python[\d.]+/site-packages/numpy/_?core/include": np.get_include(),
 }
 
 for path in Path(sys.prefix, "share").glob("*/cmake/*.cmake"):

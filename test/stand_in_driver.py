@@ -1,7 +1,7 @@
 """Replays a UR10e recording as its driver would: best effort, currents, joints in any order.
 
-It shares no code with the package. It runs faster than real time, as far as the stamps on
-`inertia` show that the estimator keeps up.
+It shares no code with the nodes. It runs faster than real time, as far as the stamps on
+`estimate` show that the estimator keeps up.
 """
 
 import csv
@@ -10,7 +10,7 @@ import sys
 import time
 
 import rclpy
-from geometry_msgs.msg import InertiaStamped
+from inertia_estimator.msg import InertiaEstimate
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 
@@ -38,9 +38,11 @@ def main(path):
     best_effort = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
     publisher = node.create_publisher(JointState, "joint_states", best_effort)
     heard = [rows[0][0]]
-    node.create_subscription(
-        InertiaStamped, "inertia", lambda m: heard.append(m.header.stamp.sec - EPOCH), best_effort
-    )
+
+    def hear(estimate):
+        heard.append(max(estimate.header.stamp.sec - EPOCH, rows[0][0]))
+
+    node.create_subscription(InertiaEstimate, "estimate", hear, best_effort)
     while not publisher.get_subscription_count():
         time.sleep(0.05)
     time.sleep(0.5)  # the other side may learn of the match later

@@ -54,8 +54,8 @@ class EstimatorNode(Shell):
         estimate = self._estimate()
         message = to_estimate_message(estimate)
         self._estimates.publish(message)
-        # The standard message has no state, so it must not carry a mere starting guess.
-        if estimate.state != "waiting":
+        # The standard message has no state, so it must not carry a guess or a contradiction.
+        if estimate.identified["m"] and estimate.state != "inconsistent":
             self._inertias.publish(InertiaStamped(header=message.header, inertia=message.inertia))
         if self.is_due(MARKER_RATE) and self._markers.get_subscription_count():
             self._markers.publish(estimate_markers(estimate))

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 import stand_in_driver
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import InertiaStamped, PoseStamped
 from inertia_estimator.msg import InertiaEstimate
 from nav_msgs.msg import Odometry
 from ros_graph import assert_ends_cleanly, seconds
@@ -73,6 +73,7 @@ def test_a_real_ur10e_over_dds_agrees_with_the_command_line(graph, shared_data, 
 def test_motion_capture_and_no_efforts_after_a_flood_of_nonsense(graph):
     simulation = Simulation(load_config(resource_path("config/air_bearing.yaml")))
     estimates = graph.record(InertiaEstimate, "estimate")
+    inertias = graph.record(InertiaStamped, "inertia")
     markers = graph.record(MarkerArray, "markers")
     node = graph.start(
         "estimator", config=resource_path("config/mocap_air_bearing.yaml"), base_topic="pose"
@@ -82,6 +83,7 @@ def test_motion_capture_and_no_efforts_after_a_flood_of_nonsense(graph):
         graph.publisher(PoseStamped, "pose"),
     )
     assert graph.fresh(estimates).state == InertiaEstimate.WAITING
+    assert not inertias
 
     pick = random.Random(0)
     for _ in range(300):
@@ -106,7 +108,7 @@ def test_motion_capture_and_no_efforts_after_a_flood_of_nonsense(graph):
     values = {pair.key: pair.value for pair in status.values}
     assert (values["joint_stale"], values["base_stale"]) == ("true", "true")
     assert int(values["joint_dropped"]) > 0
-    assert graph.fresh(estimates).inertia.m == result.inertia.m
+    assert graph.fresh(inertias).inertia == graph.fresh(estimates).inertia == result.inertia
 
     assert graph.call("reset").success
     graph.wait_for(lambda: estimates[-1].state == InertiaEstimate.WAITING)
