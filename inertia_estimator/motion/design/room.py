@@ -20,6 +20,7 @@ from inertia_estimator.settings.design import DesignSettings
 _FLOATING_ROTATION = 0.35  # rad
 _REACH, _FLOOR = 0.4, 0.1  # arm lengths: the default workspace's half side and least height
 _TRIED_POSES = 100
+_DEXTEROUS = 3 * NEAR_SINGULAR
 _SPARE_EFFORT = 0.15  # of each limit, beyond which one start is as good as another
 
 
@@ -103,16 +104,17 @@ class Room:
         return np.round(mid_range(self._model) + half * shares, 3)
 
     def _best(self, poses: Array) -> Array:
-        """The first that has effort to spare and is neither low nor singular, or the least bad."""
-        dexterity, flaws = Dexterity(self._model), []
+        """The first that is off the floor, with effort and dexterity to spare, or the least bad."""
+        dexterity = Dexterity(self._model)
         heights = np.array([self._kinematics.pose(pose).translation[2] for pose in poses])
         has_floor = self._base != "floating" and np.ptp(heights) > _FLOOR * self._length
+        flaws = []
         for pose, height in zip(poses, heights, strict=True):
             excess = _worst(self._constraints_from(pose), resting_at(pose))[0]
             strain = _worst(self._efforts, resting_at(pose))[0]
             low = has_floor and height < 3 * _FLOOR * self._length
-            singular = dexterity.least(pose[None]) < NEAR_SINGULAR
-            flaws.append((max(excess, 0.0), low, max(strain, -_SPARE_EFFORT), singular))
+            awkwardness = -min(dexterity.least(pose[None]), _DEXTEROUS)
+            flaws.append((max(excess, 0.0), low, max(strain, -_SPARE_EFFORT), awkwardness))
         return poses[flaws.index(min(flaws))]
 
 
