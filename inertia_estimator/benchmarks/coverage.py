@@ -50,7 +50,7 @@ class Trial:
         model, plant = build_plant({**config, "friction": random.uniform()}, random_target(seed))
         positions = random_motion(model, seed, DURATION, speed=random.uniform(0.5, 1))
         run = Run.record(model, plant, drive(plant, positions))
-        share, level = random.uniform(0.4, 1), 3 ** random.uniform(-1, 1)
+        share, level = random.uniform(0.5, 1.25), 3 ** random.uniform(-1, 1)
         return cls(seed, run, _misstate(urdf, share, random), share, level)
 
     def messages(self) -> list[Message]:
@@ -132,8 +132,8 @@ _SLICES: dict[str, Callable[[Outcome], bool]] = {
     "10 to 200 kg": lambda outcome: outcome["mass"] >= 10,
     "noise × 1/3 to 1": lambda outcome: outcome["noise_level"] < 1,
     "noise × 1 to 3": lambda outcome: outcome["noise_level"] >= 1,
-    "model error 1 to 1.75 %": lambda outcome: outcome["model_error"] < 0.7,
-    "model error 1.75 to 2.5 %": lambda outcome: outcome["model_error"] >= 0.7,
+    "model within tolerance": lambda outcome: outcome["model_error"] <= 1,
+    "model beyond tolerance": lambda outcome: outcome["model_error"] > 1,
 }
 
 
@@ -142,7 +142,7 @@ def _outcome(seed: int) -> Outcome:
 
 
 def _misstate(urdf: str, share: float, random: np.random.Generator) -> str:
-    """Every link, the base too, by the paper's recipe, but with the centre of mass in tolerance."""
+    """The paper's recipe on every link, but heavy links' centres of mass move no further."""
     robot = ElementTree.fromstring(urdf)
     for link in robot.findall("link"):
         if (body := read_inertial(link)).mass:
