@@ -8,6 +8,8 @@ workspace=$venv/colcon
 log=$venv/install.log
 # Why ROS 2 cannot be used; empty where it can.
 ros_problem=""
+# Modules are compiled as they are first used, which is quicker than compiling all at install.
+unset PYTHONDONTWRITEBYTECODE
 
 say() { echo "$*" >&2; }
 
@@ -39,7 +41,7 @@ make_venv() {
 }
 
 pip_install() {
-  local install=("$python" -m pip install --editable "$root[$1]") numpy
+  local install=("$python" -m pip install --no-compile --editable "$root[$1]") numpy
   # ROS's Pinocchio is compiled against the numpy that came with it, so both must stay.
   if has_own_ros && numpy=$("$python" -c 'import numpy, pinocchio; print(numpy.__version__)'); then
     USE_ROS_PINOCCHIO=1 "${install[@]}" "numpy==$numpy"

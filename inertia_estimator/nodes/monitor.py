@@ -21,6 +21,7 @@ from inertia_estimator.nodes.conversions import from_estimate_message, from_iner
 from inertia_estimator.nodes.inbox import NEWEST, STREAM, Inbox
 from inertia_estimator.nodes.processes import NodeFailure, Process, node_command
 from inertia_estimator.resources import resource_path
+from inertia_estimator.signals.segment import PERIOD
 from inertia_estimator.views.terminal import Progress, result_table
 
 _PATIENCE = 120.0  # s without progress; a first start compiles numpy, scipy and MuJoCo's Python
@@ -53,7 +54,7 @@ class Run:
 
 
 def run_scenario(scenario: str, duration: float, view: bool) -> Run:
-    """Runs until the estimate's stamp reaches ``duration``, with progress on standard error."""
+    """Runs until the estimator has had ``duration`` s of data, with progress on standard error."""
     with ExitStack() as stack:
         context = Context()
         rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
@@ -84,7 +85,7 @@ class _Monitor:
         self._inbox.subscribe(InertiaStamped, "ground_truth", self._note_truth, NEWEST)
 
     def start(self, view: bool) -> None:
-        """The bridge comes last, so that no simulated time passes unheard."""
+        """The bridge comes last, so that the motion starts at once."""
         self._spawn("estimator")
         self._spawn("trajectory")
         if view:
@@ -99,11 +100,13 @@ class _Monitor:
         estimator = self._processes["estimator"]
         self._estimates.clear()
         began, cpu_before, count = time.monotonic(), estimator.cpu_seconds(), 0
-        while estimate is first or estimate.time < duration:
+        # The bridge's clock runs while DDS is still connecting it to the others.
+        connected = first.time - first.samples * PERIOD
+        while estimate is first or estimate.time - connected < duration:
             estimate = self._newer_than(estimate.time)
             count += len(self._estimates)
             self._estimates.clear()
-            progress.show(estimate, estimate.time)
+            progress.show(estimate, estimate.time - connected)
         elapsed, cpu = time.monotonic() - began, estimator.cpu_seconds() - cpu_before
         truth = self._wait_for(lambda: self._truth)
         simulated = estimate.time - first.time

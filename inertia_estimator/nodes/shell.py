@@ -25,8 +25,8 @@ from inertia_estimator.settings.schema import Settings
 from inertia_estimator.settings.topics import JointTopicSettings, TopicSettings
 from inertia_estimator.signals.messages import JointMessage, Message
 from inertia_estimator.signals.ros_messages import joint_message, odometry_message, pose_message
+from inertia_estimator.signals.segment import PERIOD
 
-PERIOD = 0.01  # s
 _REPEAT_AFTER = 30.0  # s, before the log shows the same problem again
 _REMEMBERED = 100  # problems; more than these in that time are a flood, and are not logged
 _BASE_TYPES = {"odometry": (Odometry, odometry_message), "pose": (PoseStamped, pose_message)}
@@ -37,7 +37,9 @@ def ros_context() -> Iterator[None]:
     """Starts ROS with the process's arguments. Those that it refuses become an ``InputError``."""
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    except (RuntimeError, rclpy_implementation.UnknownROSArgsError) as error:
+    except rclpy_implementation.UnknownROSArgsError as error:
+        raise InputError(f"ROS does not know the arguments {error}.") from error
+    except RuntimeError as error:
         cause = re.sub(r", at \S+:\d+", "", str(error))
         raise InputError(f"ROS cannot start: {cause}") from error
     try:

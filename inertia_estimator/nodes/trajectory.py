@@ -12,10 +12,11 @@ from inertia_estimator.motion.commander import Commander
 from inertia_estimator.msg import InertiaEstimate
 from inertia_estimator.nodes.conversions import from_estimate_message, to_twist
 from inertia_estimator.nodes.inbox import NEWEST
-from inertia_estimator.nodes.shell import PERIOD, Shell
+from inertia_estimator.nodes.shell import Shell
 from inertia_estimator.settings.motion import MotionSettings
 from inertia_estimator.settings.topics import CommandTopicSettings
 from inertia_estimator.signals.messages import JointMessage
+from inertia_estimator.signals.segment import PERIOD
 
 # Zeros follow a motion for this long, in case some are lost. Then the node falls silent, so that
 # others can command the arm.
