@@ -33,7 +33,7 @@ Config = Mapping[str, Any]
 
 DESIGNED_TIME, SINUSOID_TIME = 10.0, 20.0  # s
 _ACCURACY = {"mass_accuracy": 0.01, "com_accuracy": 0.002}
-_GROUPS = (slice(0, 1), slice(1, 4), slice(4, 10))  # mass, centre of mass, inertia
+_GROUPS = {"mass": slice(0, 1), "com": slice(1, 4), "inertia": slice(4, 10)}
 _LIMITS = ("position", "velocity", "acceleration", "effort")
 
 
@@ -142,14 +142,15 @@ def _first_time(reached: Array) -> float:
     return float(np.argmax(reached) + 1) * PERIOD if reached.any() else np.inf
 
 
-def _time_to_match(designed: Run, sinusoid: Run) -> float:
-    """How long the designed motion takes to the sinusoid's last error bars, in all three groups."""
-    reached = np.ones(len(designed.std), bool)
-    for group in _GROUPS:
+def _times_to_match(designed: Run, sinusoid: Run) -> list[float]:
+    """How long the designed motion takes to the sinusoid's last error bars, for each group."""
+    times = []
+    for group in _GROUPS.values():
         counted = designed.identified[group]
         ours = np.linalg.norm(designed.std[:, group][:, counted], axis=1)
-        reached &= ours <= np.linalg.norm(sinusoid.std[-1, group][counted])
-    return _first_time(reached & designed.identified[0])
+        theirs = np.linalg.norm(sinusoid.std[-1, group][counted])
+        times.append(_first_time((ours <= theirs) & counted.any()))
+    return times
 
 
 def _summary(trials: Sequence[tuple[Run, Run, Array]]) -> dict[str, Any]:
@@ -157,8 +158,8 @@ def _summary(trials: Sequence[tuple[Run, Run, Array]]) -> dict[str, Any]:
     counted = np.array([each.identified for each in designed])
     obtained = (np.array([each.std[-1] for each in designed]) / predicted)[counted]
     errors = np.array([each.error for each in designed]) / predicted
-    rms = [np.sqrt(np.mean(errors[:, group][counted[:, group]] ** 2)) for group in _GROUPS]
-    times = list(map(_time_to_match, designed, sinusoid))
+    rms = [np.sqrt(np.mean(errors[:, group][counted[:, group]] ** 2)) for group in _GROUPS.values()]
+    times = np.array(list(map(_times_to_match, designed, sinusoid)))
     result: dict[str, Any] = {"trials": len(trials)}
     for name, runs in (("designed", designed), ("sinusoid", sinusoid)):
         usage = np.max([each.usage for each in runs], axis=0)
@@ -169,7 +170,8 @@ def _summary(trials: Sequence[tuple[Run, Run, Array]]) -> dict[str, Any]:
             "median_time_to_accuracy": _finite(np.median([each.done for each in runs])),
         }
     return result | {
-        "time_to_match": {"median": _finite(np.median(times)), "worst": _finite(max(times))},
+        "median_time_to_match": dict(zip(_GROUPS, map(_finite, np.median(times, 0)), strict=True)),
+        "three_times_sooner": int(np.sum(times.max(axis=1) <= SINUSOID_TIME / 3)),
         "obtained_over_predicted": [
             _finite(obtained.min(initial=np.inf)),
             _finite(obtained.max(initial=-np.inf)),
@@ -193,16 +195,27 @@ def table(results: Sequence[Mapping[str, Any]]) -> str:
             for name in ("designed", "sinusoid")
         ),
     )
-    times = markdown(
-        ["Robot", "To match: median", "worst", "To 1 % and 2 mm: designed", "sinusoid", "Design"],
+    matches = markdown(
+        ["Robot", "Mass", "Centre of mass", "Inertia", "All in a third of the time", "Design CPU"],
         (
-            [row["robot"], *map(short, row["time_to_match"].values())]
+            [
+                row["robot"],
+                *map(short, row["median_time_to_match"].values()),
+                f"{row['three_times_sooner']} of {row['trials']}",
+                short(row["design_seconds"]),
+            ]
+            for row in results
+        ),
+    )
+    times = markdown(
+        ["Robot", "Designed", "Sinusoid"],
+        (
+            [row["robot"]]
             + [
                 f"{short(row[name]['median_time_to_accuracy'])} "
                 f"({row[name]['reached_accuracy']} of {row['trials']})"
                 for name in ("designed", "sinusoid")
             ]
-            + [short(row["design_seconds"])]
             for row in results
         ),
     )
@@ -222,7 +235,7 @@ def table(results: Sequence[Mapping[str, Any]]) -> str:
     )
     return (
         f"The largest share of each limit that was used:\n\n{limits}\n\n"
-        f"Seconds: to match the error bars that the sinusoid has after {SINUSOID_TIME:g} s; to an "
-        f"accuracy (median, and the trials that got there); and of CPU to design:\n\n{times}\n\n"
+        f"Median seconds to the sinusoid's error bars at {SINUSOID_TIME:g} s:\n\n{matches}\n\n"
+        f"Median seconds to 1 % and 2 mm, and the trials that got there:\n\n{times}\n\n"
         f"As multiples of the error bars predicted, for identified values:\n\n{bars}"
     )

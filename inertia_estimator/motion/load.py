@@ -72,11 +72,12 @@ class EstimatedLoad:
         self._heaviest = heaviest
 
     def bound(self, effort: Effort) -> Array:
-        """Error bars never ask for more than the heaviest target; the estimate itself may."""
+        """No more than for the heaviest target, unless the data show that it needs more."""
         expected = np.abs(effort.arm + effort.target @ self._parameters)
         variance = np.sum(effort.target @ self._covariance * effort.target, axis=-1)
-        upper = expected + _SIGMAS * np.sqrt(np.maximum(variance, 0.0))
-        return np.maximum(expected, np.minimum(upper, self._heaviest.bound(effort)))
+        doubt = _SIGMAS * np.sqrt(np.maximum(variance, 0.0))
+        heaviest = self._heaviest.bound(effort)
+        return np.minimum(expected + doubt, np.where(expected - doubt > heaviest, np.inf, heaviest))
 
     def __str__(self) -> str:
         return f"a target estimated at {self._parameters[0]:.3g} kg"

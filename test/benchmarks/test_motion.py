@@ -9,7 +9,7 @@ def test_one_seed_on_the_air_bearing_robot():
     for name in ("designed", "sinusoid"):
         assert max(result[name]["limit_usage"].values()) < 1
         assert result[name]["faults"] == 0
-    assert result["time_to_match"]["worst"] < motion.SINUSOID_TIME / 3
+    assert result["three_times_sooner"] == 1
     low, high = result["obtained_over_predicted"]
     assert 1 / 1.5 < low <= high < 1.5
     assert "air_bearing, 10 kg" in motion.table(results)

@@ -161,6 +161,11 @@ def test_a_target_too_heavy_to_hold_stops_it():
     assert "estimated at 40 kg" in rig.commander.status.message
 
 
+def test_a_vague_estimate_that_looks_too_heavy_does_not_stop_it():
+    rig = Rig(PANDA, PANDA_START, max_mass=1).start().run(2.5, estimate(40.0, mass_std=20.0))
+    assert rig.commander.status.state == "running"
+
+
 def test_it_stops_when_the_estimate_is_good_enough(motion):
     rig = planar(motion, mass_accuracy=0.01, com_accuracy=0.002).start()
     assert rig.run(3, estimate(2.0, mass_std=0.011)).commander.status.state == "running"

@@ -79,7 +79,7 @@ def effort_constraints(
         return moving(resting_at(samples.position))
 
     names = [f"{name} with {load}" for name in _each_joint("effort", limits)]
-    constraints = [Constraint(names, moving, (0, 1, 2), _COSTLY_STEP / 2, 0.01)]
+    constraints = [Constraint(names, moving, (0, 1, 2), _COSTLY_STEP / 2, 0.02)]
     if gravity:
         constraints.append(Constraint(names, holding, (0,), _COSTLY_STEP, 0.01))
     return constraints

@@ -26,6 +26,9 @@ _TYPICAL_RATE = 4.5  # rad/s at which a motion's content lies: noise in speed, t
 _REVERSAL_SPEED = 0.1  # rad/s; a sharper sign of the speed would make the cost rough
 # Mass, centre of mass and inertia count a third each.
 _WEIGHTS = np.array([1 / 3, *[1 / 9] * 3, *[1 / 18] * 6])
+# A run may stop as soon as it is accurate enough, so the error part of the way counts too:
+# (share of the motion, weight).
+_LOOKS = ((0.25, 0.2), (0.5, 0.3), (1.0, 0.5))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,7 @@ class ExpectedError(Term):
         self._acceleration_variance[problem.held_axes] = 0.0
         effort_variance = np.concatenate([np.zeros(6), given.effort_std**2])[self._builder.axes]
         self._effort_covariance = np.diag(effort_variance / averaged + 1e-9)
+        self._looks = _LOOKS if periods == 1 else ((1.0, 1.0),)
         self._last_mass: tuple[Array, Array, Array] | None = None
 
     def features(self, samples: Samples) -> Array:
@@ -87,15 +91,23 @@ class ExpectedError(Term):
         size = self._unknowns.size
         rows, covariance = features[..., :size], features[..., size:]
         weighted = np.linalg.inv(covariance) @ rows
-        information = self._prior + rows.reshape(-1, size).T @ weighted.reshape(-1, size)
         selection = np.zeros((size, 10))
         selection[self._unknowns.target] = self._to_values
-        spread = cho_solve(cho_factor(information), selection)
-        variance = np.sum(selection * spread, axis=0)
-        spread *= np.sqrt(_WEIGHTS / variance)
-        reach = weighted @ spread
-        slope = np.concatenate([-reach @ spread.T, reach @ reach.transpose(0, 2, 1) / 2], axis=2)
-        return float(_WEIGHTS @ np.log(variance)) / 2, slope
+        information, first = self._prior.copy(), 0
+        value, slope = 0.0, np.zeros_like(features)
+        for share, weight in self._looks:
+            last = round(share * self.count)
+            span = slice(first, last)
+            information += rows[span].reshape(-1, size).T @ weighted[span].reshape(-1, size)
+            spread = cho_solve(cho_factor(information), selection)
+            variance = np.sum(selection * spread, axis=0)
+            value += weight * float(_WEIGHTS @ np.log(variance)) / 2
+            spread *= np.sqrt(weight * _WEIGHTS / variance)
+            reach = weighted[:last] @ spread
+            slope[:last, :, :size] -= reach @ spread.T
+            slope[:last, :, size:] += reach @ reach.transpose(0, 2, 1) / 2
+            first = last
+        return value, slope
 
     def _mass_and_noise(self, position: Array) -> tuple[Array, Array]:
         # Two thirds of a gradient's nudges leave the positions as they are.

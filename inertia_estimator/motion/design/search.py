@@ -27,6 +27,7 @@ _LONGEST_PERIOD = 10.0  # s; a longer motion repeats itself, so it costs no more
 _STIFFNESSES = (10.0, 30.0, 100.0, 300.0, 1000.0)
 _FIRST_SIZE = 0.4  # of the speed limits
 _GUESSES = 12
+_REPAIRS = 2  # further rounds; shrinking is the last resort, as it changes the poses too
 _SMALLEST_SWING = 0.02  # rad; less is no motion
 _ROTATION_STEP = 0.02  # s
 
@@ -60,20 +61,22 @@ def design(
     periods = math.ceil(time[-1] / _LONGEST_PERIOD - 1e-9)
     series = Series(room.start, time[-1] / periods)
 
-    error = ExpectedError(series, problem, given, periods)
-    penalties: list[Penalty] = [LimitPenalty(series, each) for each in room.constraints]
-    if room.max_rotation is not None:
-        reaction = room.heaviest_reaction(np.zeros(3))
-        penalties.append(RotationPenalty(series, reaction, room.max_rotation, periods))
     # A gradient's cost grows with the square of the number of joints.
     evaluations = evaluations or round(_EVALUATIONS * min(2.0, (7 / len(room.start)) ** 2))
-    scale = np.minimum(room.limits.velocity, room.limits.acceleration / 3)
-    guesses = np.random.default_rng(settings.seed).normal(size=(_GUESSES, *series.shape))
-    guesses *= scale * _FIRST_SIZE / np.sqrt(series.shape[0])
-    coefficients = _optimise(error, penalties, guesses, scale, evaluations, progress)
+    error = ExpectedError(series, problem, given, periods)
+    search = _Search(room, series, error, periods, evaluations // len(_STIFFNESSES))
+    search.guess(settings.seed)
+    for number, stiffness in enumerate(_STIFFNESSES, start=1):
+        progress(f"Optimising, round {number} of {len(_STIFFNESSES)}")
+        search.improve(stiffness)
 
     progress("Checking every limit on a fine grid")
-    coefficients, rotation = _shrink_to_fit(room, series, coefficients, periods)
+    fine = series.basis(np.linspace(0, series.period, round(series.period / _FINE_STEP) + 1))
+    for _ in range(_REPAIRS):
+        if not search.back_off(series.sample(fine, search.coefficients)):
+            break
+        search.improve(_STIFFNESSES[-1])
+    coefficients, rotation = _shrink_to_fit(room, series, fine, search.coefficients, periods)
     samples = series.sample(series.basis(time), coefficients)
     return Design(time, samples, room, rotation, expected_std(problem, samples, given))
 
@@ -85,46 +88,58 @@ def expected_std(problem: Problem, samples: Samples, given: Assumptions) -> Arra
     return np.sqrt(np.diag(expected_covariance(problem, states, given.target, *noise)))
 
 
-def _optimise(
-    error: ExpectedError,
-    penalties: list[Penalty],
-    guesses: Array,
-    scale: Array,
-    evaluations: int,
-    progress: Callable[[str], None],
-) -> Array:
-    """Rounds of L-BFGS from the best guess, with the limits ever stiffer."""
-    terms: list[Term] = [error, *penalties]
+class _Search:
+    """Rounds of L-BFGS on the expected error, with the limits as penalties."""
 
-    def cost(scaled: Array) -> tuple[float, Array]:
-        parts = [term.evaluate(scaled.reshape(-1, len(scale)) * scale) for term in terms]
-        gradient = np.sum([part[1] for part in parts], axis=0) * scale
-        return sum(part[0] for part in parts), gradient.ravel()
+    def __init__(
+        self, room: Room, series: Series, error: ExpectedError, periods: int, evaluations: int
+    ) -> None:
+        self._limits = [LimitPenalty(series, each) for each in room.constraints]
+        self._penalties: list[Penalty] = [*self._limits]
+        if room.max_rotation is not None:
+            reaction = room.heaviest_reaction(np.zeros(3))
+            self._penalties.append(RotationPenalty(series, reaction, room.max_rotation, periods))
+        self._terms: list[Term] = [error, *self._penalties]
+        self._scale = np.minimum(room.limits.velocity, room.limits.acceleration / 3)
+        self._options = {"maxfun": max(evaluations, 2), "maxcor": 30, "maxls": 8}  # a round
+        self.coefficients = np.zeros(series.shape)
 
-    def value(coefficients: Array) -> float:
-        return sum(term.cost(term.features_at(coefficients))[0] for term in terms)
+    def guess(self, seed: int) -> None:
+        """Starts from the best of a few random motions."""
+        shape = self.coefficients.shape
+        guesses = np.random.default_rng(seed).normal(size=(_GUESSES, *shape))
+        self._stiffen(_STIFFNESSES[0])
+        self.coefficients = min(
+            guesses * self._scale * _FIRST_SIZE / np.sqrt(shape[0]),
+            key=lambda guess: sum(term.cost(term.features_at(guess))[0] for term in self._terms),
+        )
 
-    for penalty in penalties:
-        penalty.stiffness = _STIFFNESSES[0]
-    coefficients = min(guesses, key=value)
-    for number, stiffness in enumerate(_STIFFNESSES, start=1):
-        progress(f"Optimising, round {number} of {len(_STIFFNESSES)}")
-        for penalty in penalties:
+    def improve(self, stiffness: float) -> None:
+        self._stiffen(stiffness)
+        start = (self.coefficients / self._scale).ravel()
+        found = minimize(self._cost, start, jac=True, method="L-BFGS-B", options=self._options)
+        self.coefficients = found.x.reshape(self.coefficients.shape) * self._scale
+        for penalty in self._penalties:
+            penalty.tighten(self.coefficients)
+
+    def back_off(self, fine: Samples) -> bool:
+        """Whether a finer grid finds any limit exceeded. Later rounds keep further from those."""
+        return sum(penalty.back_off(fine) for penalty in self._limits) > 0
+
+    def _stiffen(self, stiffness: float) -> None:
+        for penalty in self._penalties:
             penalty.stiffness = stiffness
-        options = {"maxfun": max(evaluations // len(_STIFFNESSES), 2), "maxcor": 30, "maxls": 8}
-        start = (coefficients / scale).ravel()
-        found = minimize(cost, start, jac=True, method="L-BFGS-B", options=options)
-        coefficients = found.x.reshape(-1, len(scale)) * scale
-        for penalty in penalties:
-            penalty.tighten(coefficients)
-    return coefficients
+
+    def _cost(self, scaled: Array) -> tuple[float, Array]:
+        coefficients = scaled.reshape(self.coefficients.shape) * self._scale
+        values, gradients = zip(*(term.evaluate(coefficients) for term in self._terms), strict=True)
+        return sum(values), (np.sum(gradients, axis=0) * self._scale).ravel()
 
 
 def _shrink_to_fit(
-    room: Room, series: Series, coefficients: Array, periods: int
+    room: Room, series: Series, fine: Array, coefficients: Array, periods: int
 ) -> tuple[Array, float]:
     """The motion made smaller until the fine grid finds no excess, and the base's turn in it."""
-    fine = series.basis(np.linspace(0, series.period, round(series.period / _FINE_STEP) + 1))
     steps = round(series.period / _ROTATION_STEP)
     whole = np.tile(series.basis(np.arange(steps) * series.period / steps), (1, periods, 1))
     shrink = 0.005

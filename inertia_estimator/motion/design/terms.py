@@ -85,7 +85,15 @@ class LimitPenalty(Penalty):
     def __init__(self, series: Series, constraint: Constraint) -> None:
         super().__init__(series, constraint.step, constraint.orders)
         self._constraint = constraint
-        self._slack = np.minimum(constraint.slack, -constraint.excess(resting_at(series.start)) / 2)
+        self._largest_slack = -constraint.excess(resting_at(series.start))[0] / 2
+        self._slack = np.minimum(constraint.slack, self._largest_slack)
+
+    def back_off(self, fine: Samples) -> bool:
+        """Keeps further from each limit that a finer grid finds exceeded. Says if any was."""
+        excess = self._constraint.excess(fine).max(axis=0)
+        further = np.where(excess > 0, excess + self._constraint.slack, 0.0)
+        self._slack = np.minimum(self._slack + further, self._largest_slack)
+        return bool(further.any())
 
     def features(self, samples: Samples) -> Array:
         return self._constraint.excess(samples) + self._slack
