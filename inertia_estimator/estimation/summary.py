@@ -45,7 +45,7 @@ def value_covariance(root: Array, body: Body, size: float) -> Array:
 def waiting_estimate(settings: EstimatorSettings) -> Estimate:
     """The result before any data."""
     body = _ball(_GUESSED_MASS, np.zeros(3), settings.target_size)
-    covariance = value_covariance(np.zeros((10, 10)), body, settings.target_size)
+    covariance = _shapeless_covariance(body.mass, UNKNOWN_MASS, settings.target_size)
     identified = dict.fromkeys(NAMES, False)
     return Estimate(
         settings.frame, body.mass, body.com, body.inertia, covariance, identified, "waiting"
@@ -76,6 +76,7 @@ class Summariser:
         if mass > _SIGNIFICANT * mass_std:
             parameters = self._physical(fit, mass)
             body = Body.from_parameters(parameters)
+            covariance = _bounded_covariance(fit.root, body, mass_std, self._size)
             std = np.linalg.norm(values_jacobian(body) @ spread, axis=1)
             identified, converged = self._judge(body, std)
             misfit = np.sum((fit.root @ (parameters - mean)) ** 2)
@@ -89,6 +90,7 @@ class Summariser:
             least = (mass + np.hypot(mass, 2 * np.sqrt(_ALPHA) * mass_std)) / 2
             shown = min(least, max(mass, _GUESSED_MASS))
             body = _ball(max(float(shown), 1e-9), np.zeros(3), self._size)
+            covariance = _shapeless_covariance(body.mass, mass_std, self._size)
             if mass < -_SIGNIFICANT * mass_std and fit.trusted:
                 contradictions.append(
                     f"The robot is lighter than its URDF or tare, by {-mass:.3g} ± {mass_std:.2g} "
@@ -109,7 +111,7 @@ class Summariser:
             mass=body.mass,
             com=body.com,
             inertia=body.inertia,
-            covariance=_bounded_covariance(fit.root, body, mass_std, self._size),
+            covariance=covariance,
             identified=dict(zip(NAMES, identified.tolist(), strict=True)),
             state=state,
             warnings=(*contradictions, *warnings),
@@ -163,9 +165,14 @@ def _gaussian(root: Array, scales: Array) -> Array:
 def _bounded_covariance(root: Array, body: Body, mass_std: float, size: float) -> Array:
     mass = max(body.mass, mass_std)
     spread = values_jacobian(body) @ _gaussian(root, _credible_scales(mass, size))
-    # The centre of a mass that may be nothing is anywhere in the target, not kilometres away.
-    spread[1:4] /= np.maximum(np.linalg.norm(spread[1:4], axis=1, keepdims=True) / size, 1.0)
     return spread @ spread.T
+
+
+def _shapeless_covariance(mass: float, mass_std: float, size: float) -> Array:
+    """Where the mass may be nothing, the data say nothing of where it is."""
+    std = body_scales(mass + mass_std, size)
+    std[0], std[1:4] = mass_std, size
+    return np.diag(std**2)
 
 
 def _revealable(problem: Problem) -> Array:

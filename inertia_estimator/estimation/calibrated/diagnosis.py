@@ -14,14 +14,16 @@ _SUSPECT_WIDENING = 3.0  # times the stated tolerance
 _CONTRADICTING_WIDENING = 8.0
 _UNEXPLAINED_SHARE = 0.3  # of the signal
 _ABOVE_SENSOR_NOISE = 3.0
-_KNOWN_GAIN = 0.1  # standard deviation under which a fitted gain is believed
+_KNOWN_GAIN = 0.2  # relative standard deviation under which a fitted gain is believed
+_SURE_SIGMAS = 4.0
+_CLEAR_SIGNAL = 10.0  # times its noise
 
 
 @dataclass(frozen=True)
 class Diagnosis:
     contradictions: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
-    spoils_tare: bool = False  # the signals are wrong, not only the URDF
+    bad_signals: bool = False  # the signals are wrong, not only the URDF
 
 
 def diagnose(builder: RowBuilder, data: Linearised, widening: float, tared: bool) -> Diagnosis:
@@ -33,22 +35,20 @@ def diagnose(builder: RowBuilder, data: Linearised, widening: float, tared: bool
     reaction = data.response[:, :base, 6 : acceleration.shape[1]] @ acceleration[:, 6:, None]
     effort_is_off = _is_unexplained(data, slice(base, None), effort)
 
-    if builder.problem.force_rows and (effort_is_off or widening > _SUSPECT_WIDENING):
-        cause = _effort_convention(builder, data, rows[:, base:], effort)
-        if cause:
-            return Diagnosis((cause,), spoils_tare=True)
+    if effort.size and (cause := _effort_convention(builder, data, rows[:, base:], effort)):
+        return Diagnosis((cause,), bad_signals=True)
     if _is_unexplained(data, slice(0, base), reaction[..., 0]):
         cause = (
             "Momentum is not conserved as the model says. Check that the base is free, that the "
             "odometry describes the URDF's root link, and that no other part of the robot moves."
         )
-        return Diagnosis((cause,), spoils_tare=True)
+        return Diagnosis((cause,), bad_signals=True)
     if effort_is_off:
         cause = (
             "The efforts do not follow the robot's dynamics. Check the URDF, 'base', 'gravity' and "
             "each joint's 'effort_scale', and that the arm touches nothing."
         )
-        return Diagnosis((cause,), spoils_tare=True)
+        return Diagnosis((cause,), bad_signals=True)
     if widening > _SUSPECT_WIDENING and not tared:
         cause = (
             f"The robot differs from its URDF by about {widening:.0f} times the stated tolerance, "
@@ -72,6 +72,13 @@ def _is_unexplained(data: Linearised, part: slice, signal: Array) -> bool:
     )
 
 
+def _accelerations_are_clear(data: Linearised) -> bool:
+    """Whether the base's and the joints' both stand well above noise, as a plain fit needs."""
+    power = np.mean(centres(data.windows).acceleration ** 2, axis=0)
+    noise = _CLEAR_SIGNAL**2 * data.noise.averaged[: len(power)]
+    return bool(power[:6].sum() >= noise[:6].sum() and power[6:].sum() >= noise[6:].sum())
+
+
 def _effort_convention(builder: RowBuilder, data: Linearised, rows: Array, effort: Array) -> str:
     """Fits the effort as gains on the URDF's weight and inertia, plus any target and friction."""
     unknowns, nominal = builder.unknowns, builder.problem.model.body_parameters.ravel()
@@ -86,9 +93,12 @@ def _effort_convention(builder: RowBuilder, data: Linearised, rows: Array, effor
     fitted = covariance @ design.T @ effort.ravel()
     # Model errors are alike in about ten windows running.
     variance = 10 * np.mean((design @ fitted - effort.ravel()) ** 2)
-    known = variance * np.diag(covariance)[:2] < _KNOWN_GAIN**2
-    known &= np.linalg.norm(design[:, :2], axis=0) > 1e-3 * np.linalg.norm(effort)
-    if not known.any():
+    std = np.sqrt(variance * np.diag(covariance)[:2])
+    known = std < _KNOWN_GAIN * np.maximum(np.abs(fitted[:2]), 1.0)
+    known &= np.abs(fitted[:2] - 1) > _SURE_SIGMAS * std
+    known &= np.diag(covariance)[:2] < 1e3  # else the ridge alone holds it
+    known[1] &= _accelerations_are_clear(data)
+    if not (known[0] or (known[1] and std[0] > _KNOWN_GAIN)):
         return ""
     if known[0] and abs(fitted[0]) < 0.3 and fitted[1] > 0.5:
         return (
@@ -98,7 +108,7 @@ def _effort_convention(builder: RowBuilder, data: Linearised, rows: Array, effor
     gain = fitted[0] if known[0] else fitted[1]
     if -2 < gain < -0.5:
         return "The efforts seem to have the opposite sign. Set 'effort_scale' to -1."
-    if gain < 0.5 or gain > (2 if known[0] else 5):  # rotors add to the inertia alone
+    if abs(gain) < 0.5 or abs(gain) > (3 if known[0] else 5):  # rotors add to the inertia alone
         return (
             f"The efforts are {gain:.2g} times what the URDF needs: they may be motor currents in "
             "amperes, or in another unit. Set 'effort_scale' to each joint's N m per unit."

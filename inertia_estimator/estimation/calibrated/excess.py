@@ -10,7 +10,13 @@ import numpy as np
 
 from inertia_estimator.arrays import Array
 from inertia_estimator.estimation.calibrated.factor import solve
-from inertia_estimator.estimation.calibrated.noise import Whitened, weighted_residuals
+from inertia_estimator.estimation.calibrated.linearise import Linearised, summed_rows
+from inertia_estimator.estimation.calibrated.noise import (
+    LARGEST_REVERSAL,
+    Whitened,
+    weighted_residuals,
+)
+from inertia_estimator.estimation.calibrated.windows import RowBuilder, Window
 
 _PROBES = 12
 _LEAST_FREEDOM = 3.0  # degrees of freedom in a row before its residuals say anything
@@ -18,20 +24,35 @@ _LEAST_FREEDOM = 3.0  # degrees of freedom in a row before its residuals say any
 # must also cover the residuals' sums over this many windows.
 _SLOW_WINDOWS = 6
 _SLOW_SIGMAS = 2.0
+# Standard deviation of the excess over the size of a row's terms: before it is learnt, and least.
+_FIRST_SHARE, _LEAST_SHARE = 0.05, 1e-6
+_LEAST_ROW_SIZE = 0.1  # N or N m
+_EARLY_FRICTION_DOUBT = 0.7  # of the Coulomb friction, fading over _EARLY_WINDOWS
+_EARLY_WINDOWS = 20
+_LEAST_REVERSAL = 0.03
+_REVERSAL_INERTIA = 4.0  # residuals that are taken to bear the present value out
 
 
-def revise_excess(
-    excess: Array,
-    chain: Sequence[Whitened],
-    moving: Array,
-    rows: Array,
-    factor: Array,
-    earlier: Array,
-) -> tuple[Array, Array, Array]:
-    """The revised excess; the residuals' power over its expected value; their degrees of freedom.
+def first_excess(windows: Sequence[Window]) -> Array:
+    sizes = np.abs(summed_rows(windows)[..., -1])
+    return np.full(sizes.shape[1], (_FIRST_SHARE * (sizes.max() + _LEAST_ROW_SIZE)) ** 2)
+
+
+def least_excess(builder: RowBuilder, epoch: Linearised, moving_windows: int) -> Array:
+    """Over a short motion the fit absorbs the friction law's errors, and looks exact."""
+    least = _LEAST_SHARE * (np.median(np.abs(epoch.rows[..., -1]), axis=0) + _LEAST_ROW_SIZE)
+    if builder.problem.force_rows:
+        doubt = _EARLY_FRICTION_DOUBT * np.exp(-moving_windows / _EARLY_WINDOWS)
+        least[builder.joint_rows] += doubt * np.abs(epoch.x[builder.unknowns.joint["coulomb"]])
+    return least**2
+
+
+def probed_residuals(
+    chain: Sequence[Whitened], rows: Array, factor: Array, earlier: Array
+) -> tuple[Array, Array]:
+    """Σ⁻¹ r of the data and then of the probes, (k, rows, series); each row's degrees of freedom.
 
     ``rows`` are the chain's rows stacked, and ``factor`` holds them and the ``earlier`` rows.
-    Only the ``moving`` windows count: a robot at rest shows few of its errors.
     """
     design = rows[:, :-1]
     random = np.random.default_rng(0)  # the same data always give the same estimate
@@ -39,10 +60,20 @@ def revise_excess(
     pull = design.T @ probes + earlier[:, :-1].T @ random.standard_normal((len(earlier), _PROBES))
     projections = np.column_stack([factor[:-1, -1], solve(factor, pull, transposed=True)])
     residuals = np.column_stack([rows[:, -1], probes]) - design @ solve(factor, projections)
-    residuals = residuals.reshape(len(chain), len(excess), -1)
-    freedom = np.mean(residuals[moving, :, 1:] ** 2, axis=2).sum(axis=0)
+    residuals = residuals.reshape(len(chain), -1, 1 + _PROBES)
+    return weighted_residuals(chain, residuals), np.mean(residuals[..., 1:] ** 2, axis=2)
 
-    weighted = weighted_residuals(chain, residuals)[moving]
+
+def revise_reversal(epoch: Linearised, weighted: Array) -> float:
+    """The same comparison, over the rows in which a joint reverses."""
+    power = np.einsum("kr,krs->s", epoch.reversal, weighted**2)
+    # The probes' power is the number of residuals that the reversals' noise explains.
+    ratio = (power[0] + _REVERSAL_INERTIA) / (power[1:].mean() + _REVERSAL_INERTIA)
+    return float(np.clip(epoch.noise.reversal * ratio, _LEAST_REVERSAL, LARGEST_REVERSAL))
+
+
+def revise_excess(excess: Array, weighted: Array, freedom: Array) -> tuple[Array, Array]:
+    """The revised excess, and the residuals' power over its expected value."""
     ratio, expected = _power_ratio(weighted)
     if len(weighted) > 2 * _SLOW_WINDOWS:
         total = np.cumsum(weighted, axis=0)
@@ -54,15 +85,16 @@ def revise_excess(
             / chance
             * (slow_ratio - ratio)
         )
-    ratio = np.where(freedom < _LEAST_FREEDOM, 1.0, ratio * (1 + 2 / np.maximum(freedom, 1.0)))
+    ratio = np.where(freedom < _LEAST_FREEDOM, 1.0, ratio)
 
-    # Scaling is exact where the excess is all the noise; a Newton step is quicker where it is not.
-    scaled = excess * ratio
-    stepped = excess + 0.5 * (ratio - 1) * freedom / expected
-    revised = np.where(
-        ratio > 1, np.maximum(scaled, stepped), np.clip(stepped, scaled / 30, scaled)
-    )
-    return revised, ratio, freedom
+    # Scaling is exact where the excess is all the noise, and errs wide on few residuals. A Newton
+    # step is quicker where the sensors' noise dominates, but must not chase chance.
+    known = np.maximum(freedom, _LEAST_FREEDOM)
+    scaled = excess * ratio * np.where(freedom < _LEAST_FREEDOM, 1.0, 1 + 2 / known)
+    step = 0.5 * freedom / expected
+    raised = np.maximum(scaled, excess + step * (ratio - 1 - np.sqrt(2 / known)))
+    lowered = np.clip(excess + step * (ratio - 1), scaled / 30, scaled)
+    return np.where(ratio >= 1, raised, lowered), ratio
 
 
 def _power_ratio(series: Array) -> tuple[Array, Array]:

@@ -10,6 +10,10 @@ from inertia_estimator.dynamics.regressors import States
 from inertia_estimator.estimation.calibrated.noise import Noise, Whitened, whiten
 from inertia_estimator.estimation.calibrated.windows import RowBuilder, Window
 
+# Error of a joint's friction at rest, over its Coulomb friction. It is more than one because it is
+# the same error in window after window.
+_STICTION = 2.0
+
 
 @dataclass(frozen=True, eq=False)
 class Linearised:
@@ -19,11 +23,12 @@ class Linearised:
     noise: Noise
     x: Array  # the estimate, made physical
     configuration: Array  # at the window's centre
-    moving: Array  # which of the base's axes and the joints move
+    velocity: Array
+    moving: Array  # which of the response's columns belong to an axis that moves
     rows: Array  # [A | b]
     response: Array  # see Noise
-    own_variance: Array  # of the noise that each row has to itself
-    covariance: Array  # of all noise
+    reversal: Array  # the variance that each row owes to a joint's reversal
+    covariance: Array  # of the rows' noise
     residuals: Array  # (k, rows, 2): A x − b, and the same at the estimate itself
     weighted: Array  # covariance⁻¹ (A x − b)
     misfits: Array  # (k, 2): χ² of both residuals
@@ -71,7 +76,9 @@ def linearise(
     mass, by_velocity = builder.regressors.sensitivities(states, unknowns.bodies_of(x))
     axes = mass.shape[1]
     response = np.concatenate([mass, by_velocity], axis=2)[:, builder.axes]
-    friction = np.zeros(rows.shape[:2])
+    still = np.array([[w.opening.still for w in windows], [w.closing.still for w in windows]])
+    reversal = np.zeros(rows.shape[:2])
+    own_variance = reversal + noise.own_variance
     if len(joints):
         response[:, joint_rows, 6 + joints] += x[unknowns.joint["rotor"]]
         response[:, joint_rows, axes + 6 + joints] += x[unknowns.joint["viscous"]]
@@ -81,19 +88,29 @@ def linearise(
         inertial[unknowns.target] = x[unknowns.target]
         load = np.abs(rows[:, len(builder.base_axes) :, :-1] @ inertial)
         rows[:, joint_rows, unknowns.joint["load"].start + joints] *= load
-        doubt = [w.opening.friction_doubt[0] + w.closing.friction_doubt[1] for w in windows]
-        friction[:, joint_rows] = (doubt * x[unknowns.joint["coulomb"]]) ** 2
+        reversing = [w.opening.reversing[0] + w.closing.reversing[1] for w in windows]
+        friction = (reversing * x[unknowns.joint["coulomb"]]) ** 2
+        stuck = still.any(axis=0)[:, 6:]
+        reversal[:, joint_rows] = noise.reversal**2 * friction * ~stuck
+        own_variance[:, joint_rows] += np.where(stuck, _STICTION, noise.reversal) ** 2 * friction
     if builder.problem.base != "fixed":
         _add_base_columns(builder, windows, rows, response)
 
     residuals = rows[..., :-1] @ np.array([x, estimate]).T - rows[..., -1:]
-    own_variance = noise.own_variance + friction
     covariance = noise.covariance(response, own_variance)
     weighted = np.linalg.solve(covariance, residuals)
     misfit = (residuals * weighted).sum(axis=1)
-    moving = ~np.array([window.opening.still & window.closing.still for window in windows])
-    parts = rows, response, own_variance, covariance, residuals, weighted[..., 0], misfit
-    return Linearised(windows, noise, x, states.configuration, moving, *parts)
+    moving = ~still.all(axis=0)
+    parts = rows, response, reversal, covariance, residuals, weighted[..., 0], misfit
+    return Linearised(
+        windows,
+        noise,
+        x,
+        states.configuration,
+        states.velocity,
+        np.hstack([moving, moving]),
+        *parts,
+    )
 
 
 def _add_base_columns(

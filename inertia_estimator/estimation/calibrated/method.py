@@ -30,6 +30,7 @@ _WINDOWS_PER_REST = 10  # more of one pose would only repeat its errors
 _RECENT = 20  # windows
 _FREEDOM_TO_TRUST = 8.0  # degrees of freedom behind each row's noise
 _FREEDOM_TO_WATCH = 4.0
+_MOST_SURPRISE = 2.5
 _CHANGE_MARGIN = 5  # windows before a change's evidence that may hold its beginning
 _LEAST_TARE = 20  # moving windows
 
@@ -92,11 +93,11 @@ class Calibrated:
         for window, residual in zip(windows, residuals, strict=True):
             self._record(window, likely, residual)
 
-        watching = solution.knows_target and solution.freedom >= _FREEDOM_TO_WATCH
-        if watching and not (repeated and likely):
+        watching = solution.posterior.knows_target and solution.freedom >= _FREEDOM_TO_WATCH
+        if watching and not (repeated and likely) and not self._diagnosis.bad_signals:
             rows = rows.reshape(len(windows), -1, rows.shape[1])
-            left = rows[..., :-1] @ solution.x - rows[..., -1]
-            if span := self._detector.update(rows[..., self._unknowns.target], left):
+            left = rows[..., :-1] @ solution.posterior.solution - rows[..., -1]
+            if span := self._detector.update(rows[..., -11:-1], left):
                 self._start_again(span, windows[-1].closing.segment.time)
                 return
         if solution.is_due:
@@ -107,7 +108,7 @@ class Calibrated:
         solution, unknowns, base = self._solution, self._unknowns, len(self._builder.base_axes)
         contradictions = self._diagnosis.contradictions
         warnings = self._change_note
-        delay = None if self._problem.base == "fixed" else solution.estimated_delay()
+        delay = None if self._problem.base == "fixed" else solution.posterior.delay()
         if delay is not None and abs(delay[0]) - 3 * delay[1] > MAX_ODOMETRY_DELAY:
             contradictions += (
                 f"Odometry and joint states are over {1e3 * MAX_ODOMETRY_DELAY:.0f} ms apart. "
@@ -115,6 +116,7 @@ class Calibrated:
             )
         verdicts = self._verdicts
         agrees = verdicts[-1] and 2 * sum(verdicts) > len(verdicts)
+        agrees &= solution.surprise < _MOST_SURPRISE and not self._diagnosis.bad_signals
         if self._rejected > _BATCH:
             warnings += (
                 f"Rejected {self._rejected * _HOP:.1f} s of data that the model could not explain "
@@ -122,9 +124,9 @@ class Calibrated:
             )
         residual = np.sqrt(self._mean_square)
         return Fit(
-            root=solution.factor[unknowns.target, unknowns.target],
-            projection=solution.factor[unknowns.target, -1],
-            hand=unknowns.hand_to_grasp @ unknowns.links_of(solution.x)[self._problem.model.hand],
+            *solution.posterior.target,
+            hand=unknowns.hand_to_grasp
+            @ unknowns.links_of(solution.posterior.x)[self._problem.model.hand],
             trusted=agrees and solution.freedom >= _FREEDOM_TO_TRUST,
             contradictions=contradictions,
             doubts=self._diagnosis.doubts,
@@ -137,7 +139,7 @@ class Calibrated:
     def prediction(self) -> Prediction | None:
         if not self._recent:
             return None
-        return predict(self._builder, list(self._recent), self._solution.x)
+        return predict(self._builder, list(self._recent), self._solution.posterior.x)
 
     def tare(self) -> Calibration:
         """What the data so far say of the robot, given that its hand was empty."""
@@ -147,9 +149,11 @@ class Calibrated:
                 f"and there were {self._solution.moving * _HOP:.1f} s."
             )
         data = self._refit()
-        if self._diagnosis.spoils_tare:
+        if self._diagnosis.bad_signals:
             raise InputError(f"Cannot tare. {self._diagnosis.contradictions[0]}")
-        return calibration_from(data, self._solution.x, self._unknowns, self._solution.prior)
+        return calibration_from(
+            data, self._solution.posterior.x, self._unknowns, self._solution.prior
+        )
 
     def _record(self, window: Window, likely: bool, residual: Array) -> None:
         self._verdicts.append(likely)
@@ -163,8 +167,7 @@ class Calibrated:
 
     def _refit(self) -> Array:
         solution = self._solution
-        data = solution.refit()
-        seen, solution.last_refit = solution.last_refit, None
+        data, seen = solution.refit()
         if seen is None:
             return data
         seen = seen.select(np.flatnonzero([not window.at_rest for window in seen.windows]))
@@ -180,7 +183,7 @@ class Calibrated:
         del old.windows[-span - _CHANGE_MARGIN :]
         if old.moving < _LEAST_TARE + span:
             old.windows.clear()  # too few to tell their noise, and perhaps of the grasp itself
-        known = without_target(old.refit(), self._unknowns, old.prior)
+        known = without_target(old.refit()[0], self._unknowns, old.prior)
         self._rejected -= list(self._verdicts)[-span - _CHANGE_MARGIN :].count(False)
         time -= self._start_time
         self._change_note = (f"The target changed after {time:.1f} s; the estimate began again.",)

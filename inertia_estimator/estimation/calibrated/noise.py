@@ -14,11 +14,20 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
 from inertia_estimator.arrays import Array
-from inertia_estimator.estimation.calibrated.windows import RATE_WEIGHTS, WEIGHTS
+from inertia_estimator.estimation.calibrated.windows import (
+    RATE_WEIGHTS,
+    WEIGHTS,
+    Halves,
+    RowBuilder,
+    Window,
+)
+from inertia_estimator.signals.segment import LENGTH
 
 # Velocity noise cancels between windows only as far as the mass matrix is constant across one.
 _UNCANCELLED_SHARE = 0.02
 _ROUNDING_SHARE = 1e-10
+_LEAST_SMOOTH = 8  # segments
+LARGEST_REVERSAL = 0.3
 
 _KERNELS = np.array([RATE_WEIGHTS, WEIGHTS])  # (averaged acceleration or speed, half, sample)
 _SAME_WINDOW = np.einsum("ahs,ahs->a", _KERNELS, _KERNELS) * [1 + _UNCANCELLED_SHARE, 1]
@@ -32,6 +41,24 @@ class Noise:
     velocity: Array  # (6 + joints,), of one sample
     effort: Array  # (rows,), of one sample; zero in the base's rows
     excess: Array  # (rows,), of one window
+    reversal: float = LARGEST_REVERSAL  # friction's error as a joint reverses, over Coulomb's
+
+    @classmethod
+    def measured(
+        cls,
+        builder: RowBuilder,
+        windows: Sequence[Window],
+        excess: Array,
+        reversal: float = LARGEST_REVERSAL,
+    ) -> "Noise":
+        """With the sensors' noise as these windows show it."""
+        halves = [windows[0].opening, *(window.closing for window in windows)]
+        velocity = _robust_mean(np.array([half.segment.velocity_variance for half in halves]))
+        velocity[builder.problem.held_axes] = 0.0
+        effort = np.zeros(len(builder.axes))
+        if builder.problem.force_rows:
+            effort[builder.joint_rows] = _effort_variance(halves)
+        return cls(velocity, effort, excess, reversal)
 
     @cached_property
     def averaged(self) -> Array:
@@ -64,22 +91,39 @@ class Noise:
     def likely_errors(self, pull: Array, numbers: Array) -> Array:
         """Expected errors of accelerations and velocities, given (Σ⁻¹ r)ᵀ response of each window.
 
-        ``pull`` is (series, k, 1, 2 axes), and the result (series, k, 2 axes).
+        ``pull`` and the result are (k, 2 axes).
         """
-        pull = pull[:, :, 0]
         linked = (np.diff(numbers) == 1)[:, None]
         errors = pull * self.averaged
-        errors[:, 1:] += linked * (pull[:, :-1] @ self._shared.T)
-        errors[:, :-1] += linked * (pull[:, 1:] @ self._shared)
+        errors[1:] += linked * (pull[:-1] @ self._shared.T)
+        errors[:-1] += linked * (pull[1:] @ self._shared)
         return errors
 
-    def sample_accelerations(self, random: np.random.Generator, numbers: Array) -> Array:
-        """Acceleration noise of those windows: a segment adds to one what it takes from another."""
+    def sample(self, random: np.random.Generator, numbers: Array) -> Array:
+        """A draw of the errors of those windows' accelerations and velocities, (k, 2 axes)."""
+        axes = len(self.velocity)
         segments, where = np.unique([numbers - 1, numbers], return_inverse=True)
-        opening, closing = random.standard_normal((len(segments), len(self.velocity)))[
-            where.reshape(2, -1)
-        ]
-        return (closing - opening) * np.sqrt(self.averaged[: len(self.velocity)] / 2)
+        draws = random.standard_normal((len(segments), axes, LENGTH))
+        opening, closing = (draws @ _KERNELS.reshape(4, LENGTH).T)[where.reshape(2, -1)]
+        errors = opening[..., ::2] + closing[..., 1::2]
+        uncancelled = np.sqrt(_UNCANCELLED_SHARE * _SAME_WINDOW[0])
+        errors[..., 0] += uncancelled * random.standard_normal((len(numbers), axes))
+        return (errors.transpose(0, 2, 1) * np.sqrt(self.velocity)).reshape(len(numbers), -1)
+
+
+def _effort_variance(halves: Sequence[Halves]) -> list[float]:
+    """Friction steps as a joint reverses, which would pass for noise there and next to it."""
+    variances = np.array([half.segment.effort_variance for half in halves])
+    smooth = np.array([half.reversing for half in halves]).sum(axis=1) < 0.01
+    smooth[1:-1] &= smooth[:-2] & smooth[2:]
+    smooth |= smooth.sum(axis=0) < _LEAST_SMOOTH
+    return [float(_robust_mean(of[kept])) for of, kept in zip(variances.T, smooth.T, strict=True)]
+
+
+def _robust_mean(variances: Array) -> Array:
+    """The mean of each column, with the few values that hold a jolt cut down."""
+    typical = np.sort(variances, axis=0)[(3 * len(variances)) // 4]
+    return np.minimum(variances, 5 * typical).mean(axis=0)
 
 
 class Whitened(NamedTuple):

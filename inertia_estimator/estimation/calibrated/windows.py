@@ -25,8 +25,6 @@ RATE_WEIGHTS = (-np.pi * np.sin(_PHASE) / (2 * LENGTH**2 * PERIOD)).reshape(2, L
 _COULOMB_SPEED = 0.01  # rad/s over which Coulomb friction changes sign
 _CREEP_SPEED = 0.1  # rad/s below which friction may depart from Coulomb's law
 _REVERSAL_SPEED = 0.03  # rad/s below which friction is not predictable
-_REVERSAL_DOUBT = 0.3  # of the Coulomb friction
-_STICTION_DOUBT = 2.0  # more than one, because it is the same error in window after window
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +37,7 @@ class Halves:
     states: States
     rows: Array  # (2, rows, unknowns + 1)
     base_rates: Array  # (2, 14): the base's jerk and acceleration, then cos and sin of its yaw
-    friction_doubt: Array  # (2, joints): error of the friction law, over the Coulomb friction
+    reversing: Array  # (2, joints): the window's weight at speeds where friction is unpredictable
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +75,10 @@ class RowBuilder:
         rows = self.inertial_rows(averaged)
         rows[..., -1] = -rows[..., self.unknowns.links] @ self._nominal
 
-        doubt = np.zeros((2, 0))
+        reversing = np.zeros((2, 0))
         if self.problem.force_rows and segment.effort is not None:
             self._add_joint_terms(rows, states, segment.effort)
-            slow = 1 - np.tanh(states.velocity[:, 6:] / _REVERSAL_SPEED) ** 2
-            doubt = (WEIGHTS @ slow) * np.where(still[6:], _STICTION_DOUBT, _REVERSAL_DOUBT)
+            reversing = WEIGHTS @ (1 - np.tanh(states.velocity[:, 6:] / _REVERSAL_SPEED) ** 2)
 
         rates = np.zeros((2, 14))
         if segment.base is not None:
@@ -93,7 +90,7 @@ class RowBuilder:
             if self.problem.momentum_rows:
                 drag_columns = self.unknowns.drag.start + np.array([0, 0, 1])
                 rows[:, range(3), drag_columns] = WEIGHTS @ states.velocity[:, self.base_axes]
-        return Halves(segment, still, delay, states, rows, rates, doubt)
+        return Halves(segment, still, delay, states, rows, rates, reversing)
 
     def inertial_rows(self, regressor: Array) -> Array:
         """Rows with the links' and the target's columns filled from a regressor of all axes."""
