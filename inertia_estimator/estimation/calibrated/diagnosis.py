@@ -7,7 +7,7 @@ import numpy as np
 from inertia_estimator.arrays import Array
 from inertia_estimator.dynamics.regressors import States
 from inertia_estimator.estimation.calibrated.linearise import Linearised, centres, summed_rows
-from inertia_estimator.estimation.calibrated.windows import RowBuilder
+from inertia_estimator.estimation.calibrated.windows import WEIGHTS, RowBuilder
 
 LEAST_WINDOWS = 10
 _SUSPECT_WIDENING = 3.0  # times the stated tolerance
@@ -16,7 +16,7 @@ _UNEXPLAINED_SHARE = 0.3  # of the signal
 _ABOVE_SENSOR_NOISE = 3.0
 _KNOWN_GAIN = 0.2  # relative standard deviation under which a fitted gain is believed
 _SURE_SIGMAS = 4.0
-_CLEAR_SIGNAL = 10.0  # times its noise
+_CLEAR_SIGNAL = 5.0  # times its noise
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,8 @@ def _is_unexplained(data: Linearised, part: slice, signal: Array) -> bool:
 
 def _accelerations_are_clear(data: Linearised) -> bool:
     """Whether the base's and the joints' both stand well above noise, as a plain fit needs."""
-    power = np.mean(centres(data.windows).acceleration ** 2, axis=0)
+    halves = [[w.opening.states.acceleration, w.closing.states.acceleration] for w in data.windows]
+    power = np.mean(np.einsum("hs,khsa->ka", WEIGHTS, halves) ** 2, axis=0)
     noise = _CLEAR_SIGNAL**2 * data.noise.averaged[: len(power)]
     return bool(power[:6].sum() >= noise[:6].sum() and power[6:].sum() >= noise[6:].sum())
 

@@ -56,7 +56,7 @@ class Calibrated:
     def _begin(self, solution: Solution) -> None:
         """Starts on a new target."""
         self._solution = solution
-        self._detector = ChangeDetector()
+        self._detector = ChangeDetector(self._problem.force_rows)
         self._recent: deque[Window] = deque(maxlen=_RECENT)  # those taken in, since the last jolt
         self._verdicts: deque[bool] = deque([True], maxlen=_RECENT)
         self._mean_square = np.zeros(len(self._builder.axes))
