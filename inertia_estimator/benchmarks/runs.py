@@ -61,7 +61,7 @@ class Run:
     @classmethod
     def record(cls, model: RobotModel, plant: Plant, samples: Iterable[Sample]) -> "Run":
         samples = list(samples)
-        signals = {
+        signals: dict[str, Any] = {
             field.name: np.array([getattr(sample, field.name) for sample in samples])
             for field in fields(Sample)
             if field.name != "target"

@@ -89,9 +89,13 @@ def setting(default: Any, doc: str, **limits: Any) -> Any:
     return field(default=default, metadata={"doc": doc, **limits})
 
 
-@cache
 def specs(group: type) -> dict[str, Spec]:
     """The settings of a group by name, inherited ones first."""
+    return _specs(group)
+
+
+@cache
+def _specs(group: Any) -> dict[str, Spec]:
     hints = get_type_hints(group)
     result = {}
     for item in fields(group):

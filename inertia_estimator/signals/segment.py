@@ -58,7 +58,7 @@ class Segment:
 
 @lru_cache(maxsize=4)
 def _resampler(delay: float) -> Array:
-    """Takes odometry with its margins to its values, and its rates, ``delay`` s after each sample."""
+    """Takes odometry with its margins to its values and rates ``delay`` s after each sample."""
     whole = round(delay / PERIOD)
     powers = (delay / PERIOD - whole) ** _POWERS
     weights = np.array([powers, np.concatenate([[0], _POWERS[1:] * powers[:-1] / PERIOD])])

@@ -5,18 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from inertia_estimator.arrays import Array
-from inertia_estimator.dynamics.regressors import States
+from inertia_estimator.estimation.calibrated.effort_gain import Gain, effort_gain
 from inertia_estimator.estimation.calibrated.linearise import Linearised, centres, summed_rows
-from inertia_estimator.estimation.calibrated.windows import WEIGHTS, RowBuilder
+from inertia_estimator.estimation.calibrated.windows import RowBuilder
 
 LEAST_WINDOWS = 10
 _SUSPECT_WIDENING = 3.0  # times the stated tolerance
 _CONTRADICTING_WIDENING = 8.0
 _UNEXPLAINED_SHARE = 0.3  # of the signal
 _ABOVE_SENSOR_NOISE = 3.0
-_KNOWN_GAIN = 0.2  # relative standard deviation under which a fitted gain is believed
-_SURE_SIGMAS = 4.0
-_CLEAR_SIGNAL = 5.0  # times its noise
+_SUSPECT_GAIN = 0.12  # of the efforts, away from one
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,8 @@ def diagnose(builder: RowBuilder, data: Linearised, widening: float, tared: bool
     reaction = data.response[:, :base, 6 : acceleration.shape[1]] @ acceleration[:, 6:, None]
     effort_is_off = _is_unexplained(data, slice(base, None), effort)
 
-    if effort.size and (cause := _effort_convention(builder, data, rows[:, base:], effort)):
+    gain = effort_gain(builder, data, rows[:, base:], effort) if effort.size else None
+    if gain and (cause := _effort_convention(gain)):
         return Diagnosis((cause,), bad_signals=True)
     if _is_unexplained(data, slice(0, base), reaction[..., 0]):
         cause = (
@@ -49,15 +48,23 @@ def diagnose(builder: RowBuilder, data: Linearised, widening: float, tared: bool
             "each joint's 'effort_scale', and that the arm touches nothing."
         )
         return Diagnosis((cause,), bad_signals=True)
-    if widening > _SUSPECT_WIDENING and not tared:
+    if tared:
+        return Diagnosis()
+    doubts: tuple[str, ...] = ()
+    if gain and (abs(gain.value - 1) if gain.by_weight else 1 - gain.value) > _SUSPECT_GAIN:
+        doubts = (
+            f"The efforts are {gain.value:.2g} times what the URDF needs. Check 'effort_scale' and "
+            "the URDF's masses.",
+        )
+    if widening > _SUSPECT_WIDENING:
         cause = (
             f"The robot differs from its URDF by about {widening:.0f} times the stated tolerance, "
             "and the error bars are widened to match. Tare with an empty hand."
         )
-        return (
-            Diagnosis((cause,)) if widening > _CONTRADICTING_WIDENING else Diagnosis((), (cause,))
-        )
-    return Diagnosis()
+        if widening > _CONTRADICTING_WIDENING:
+            return Diagnosis((cause,), doubts)
+        doubts += (cause,)
+    return Diagnosis((), doubts)
 
 
 def _is_unexplained(data: Linearised, part: slice, signal: Array) -> bool:
@@ -72,46 +79,18 @@ def _is_unexplained(data: Linearised, part: slice, signal: Array) -> bool:
     )
 
 
-def _accelerations_are_clear(data: Linearised) -> bool:
-    """Whether the base's and the joints' both stand well above noise, as a plain fit needs."""
-    halves = [[w.opening.states.acceleration, w.closing.states.acceleration] for w in data.windows]
-    power = np.mean(np.einsum("hs,khsa->ka", WEIGHTS, halves) ** 2, axis=0)
-    noise = _CLEAR_SIGNAL**2 * data.noise.averaged[: len(power)]
-    return bool(power[:6].sum() >= noise[:6].sum() and power[6:].sum() >= noise[6:].sum())
-
-
-def _effort_convention(builder: RowBuilder, data: Linearised, rows: Array, effort: Array) -> str:
-    """Fits the effort as gains on the URDF's weight and inertia, plus any target and friction."""
-    unknowns, nominal = builder.unknowns, builder.problem.model.body_parameters.ravel()
-    states = centres(data.windows)
-    still = np.zeros_like(states.velocity)
-    weight = builder.regressors.force(States(states.configuration, still, still))[:, 6:] @ nominal
-    inertia = rows[..., unknowns.links] @ nominal - weight
-    others = [unknowns.target, *(unknowns.joint[t] for t in ("viscous", "coulomb", "offset"))]
-    design = np.dstack([weight, inertia, *(rows[..., columns] for columns in others)])
-    design = design.reshape(effort.size, -1)
-    covariance = np.linalg.inv(design.T @ design + 1e-6 * np.eye(design.shape[1]))
-    fitted = covariance @ design.T @ effort.ravel()
-    # Model errors are alike in about ten windows running.
-    variance = 10 * np.mean((design @ fitted - effort.ravel()) ** 2)
-    std = np.sqrt(variance * np.diag(covariance)[:2])
-    known = std < _KNOWN_GAIN * np.maximum(np.abs(fitted[:2]), 1.0)
-    known &= np.abs(fitted[:2] - 1) > _SURE_SIGMAS * std
-    known &= np.diag(covariance)[:2] < 1e3  # else the ridge alone holds it
-    known[1] &= _accelerations_are_clear(data)
-    if not (known[0] or (known[1] and std[0] > _KNOWN_GAIN)):
-        return ""
-    if known[0] and abs(fitted[0]) < 0.3 and fitted[1] > 0.5:
+def _effort_convention(gain: Gain) -> str:
+    if gain.lacks_weight:
         return (
             "The efforts hold little of the arm's weight: the driver seems to take gravity out. "
             "Set 'gravity_compensated', or check 'gravity'."
         )
-    gain = fitted[0] if known[0] else fitted[1]
-    if -2 < gain < -0.5:
+    if -2 < gain.value < -0.5:
         return "The efforts seem to have the opposite sign. Set 'effort_scale' to -1."
-    if abs(gain) < 0.5 or abs(gain) > (3 if known[0] else 5):  # rotors add to the inertia alone
+    if abs(gain.value) < 0.5 or abs(gain.value) > (3 if gain.by_weight else 5):
         return (
-            f"The efforts are {gain:.2g} times what the URDF needs: they may be motor currents in "
-            "amperes, or in another unit. Set 'effort_scale' to each joint's N m per unit."
+            f"The efforts are {gain.value:.2g} times what the URDF needs: they may be motor "
+            "currents in amperes, or in another unit. Set 'effort_scale' to each joint's N m per "
+            "unit."
         )
     return ""

@@ -58,8 +58,6 @@ def expected_covariance(
     noise = Noise(velocity_variance, row_variance, np.full(len(builder.axes), _EXCESS))
     data = linearise(builder, windows, x, noise)
     chain = data.chain(data.rows)
-    rows = np.concatenate(
-        [Prior(problem, unknowns, tared=False).factor(), *(s.rows for s in chain)]
-    )
+    rows = np.concatenate([Prior(problem, unknowns, tared=False).factor, *(s.rows for s in chain)])
     root = absorb(unknowns.empty_factor(), rows)[unknowns.target, unknowns.target]
     return value_covariance(root, target, problem.settings.target_size)

@@ -31,7 +31,8 @@ class Gauge:
             measure[unknowns.joint["scale"]] = 1.0
         else:
             measure[unknowns.links][::10] = 1.0  # the robot's mass
-        return cls(direction, np.append(measure, measure @ x) / max(measure @ direction, 1e-3))
+        length = max(float(measure @ direction), 1e-3)
+        return cls(direction, np.append(measure, measure @ x) / length)
 
     def level(self, rows: Array) -> Array:
         """The rows [A | b], the same at the present scale and with no slope along it."""

@@ -40,11 +40,11 @@ def calibration_from(data: Array, x: Array, unknowns: Unknowns, prior: Prior) ->
     data[:, unknowns.target] = 0.0
     data = _forget(data, index[unknowns.lasting.stop :], prior)
     drifting = np.concatenate([index[unknowns.joint[term]] for term in _DRIFTING])
-    width = 1 / np.diag(prior.factor())[drifting]
+    width = 1 / np.diag(prior.factor)[drifting]
     data = diffuse(data, drifting, np.hypot(_DRIFT_OF_VALUE * x[drifting], _DRIFT_OF_PRIOR * width))
     kept = triangle(np.column_stack([data[:, unknowns.lasting], data[:, -1]]))
     return Calibration(kept[:-1])
 
 
 def _forget(data: Array, columns: Array, prior: Prior) -> Array:
-    return marginalise(data, columns, prior.factor()[np.ix_(columns, columns)])
+    return marginalise(data, columns, prior.factor[np.ix_(columns, columns)])

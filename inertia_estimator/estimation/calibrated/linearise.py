@@ -88,9 +88,9 @@ def linearise(
         inertial[unknowns.target] = x[unknowns.target]
         load = np.abs(rows[:, len(builder.base_axes) :, :-1] @ inertial)
         rows[:, joint_rows, unknowns.joint["load"].start + joints] *= load
-        reversing = [w.opening.reversing[0] + w.closing.reversing[1] for w in windows]
+        reversing = np.array([w.opening.reversing[0] + w.closing.reversing[1] for w in windows])
         friction = (reversing * x[unknowns.joint["coulomb"]]) ** 2
-        stuck = still.any(axis=0)[:, 6:]
+        stuck = (still[0] | still[1])[:, 6:]
         reversal[:, joint_rows] = noise.reversal**2 * friction * ~stuck
         own_variance[:, joint_rows] += np.where(stuck, _STICTION, noise.reversal) ** 2 * friction
     if builder.problem.base != "fixed":

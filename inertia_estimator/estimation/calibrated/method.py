@@ -84,14 +84,17 @@ class Calibrated:
 
     def _take_pending(self) -> Iterator[None]:
         solution, windows, self._pending = self._solution, self._pending, []
-        chain, residuals = solution.weigh(windows)
+        data = solution.linearise(windows)
+        yield
+        chain = solution.weigh(data)
         yield
         for window in windows:
             self._resting = self._resting + 1 if window.at_rest else 0
         repeated = self._resting > _WINDOWS_PER_REST
         likely, rows = solution.add(windows, chain, only_if_odd=repeated)
-        for window, residual in zip(windows, residuals, strict=True):
+        for window, residual in zip(windows, data.residuals[..., 1], strict=True):
             self._record(window, likely, residual)
+        yield
 
         watching = solution.posterior.knows_target and solution.freedom >= _FREEDOM_TO_WATCH
         if watching and not (repeated and likely) and not self._diagnosis.bad_signals:

@@ -23,7 +23,8 @@ _LOAD_FRICTION = 0.02
 _SHARE_OF_LIMIT = {"viscous": 0.02, "coulomb": 0.02, "creep": 0.01, "offset": 0.01, "rotor": 0.005}
 _PSEUDO_COUNT = 4.0  # how many observations the stated tolerance is worth
 _MAX_WIDENING = 1e3
-_LEAST_LINK_WIDENING = 0.5  # an arm that proves better than stated may still have a worse hand
+# The data check the links' masses least, and an error in the hand's passes whole to the target.
+_LEAST_LINK_WIDENING, _LEAST_MASS_WIDENING = 0.5, 0.8
 _LEAST_STEP, _MAX_STEP = 0.05, 3.0  # relative change of a width, and its largest factor
 
 
@@ -37,8 +38,8 @@ class Prior:
     """Zero-mean Gaussian. Each group of unknowns is scaled by a factor that the data decide."""
 
     def __init__(self, problem: Problem, unknowns: Unknowns, tared: bool) -> None:
-        # Each block of the root stays in its own rows, which is how the groups are scaled.
-        self._stated = triangle(np.pad(_stated_root(problem, unknowns, tared), ((0, 0), (0, 1))))
+        # Row k bounds unknown k, or for a link its k-th physical value.
+        self._stated = _stated_root(problem, unknowns, tared)
         index = np.arange(unknowns.size)
         links = index[unknowns.links]
         self._groups = {
@@ -46,21 +47,26 @@ class Prior:
             "table": np.concatenate([index[unknowns.tilt], index[unknowns.drag]]),
             **{term: index[where] for term, where in unknowns.joint.items()},
         }
+        self._masses = self._groups["links"][::10]
         self.widening = dict.fromkeys(self._groups, 1.0)
         self._bounds = dict.fromkeys(self._groups, (1.0, _MAX_WIDENING))
         self._bounds["links"] = (_LEAST_LINK_WIDENING, _MAX_WIDENING)
         self._bounds["scale"] = (1.0, max(CURRENT_TOLERANCE / problem.effort_tolerance, 1.0))
+        self.factor = self._factor()  # also whitened rows [A | 0]
 
-    def factor(self) -> Array:
-        """The prior as a factor, and so as whitened rows [A | 0]."""
+    def _factor(self) -> Array:
+        return triangle(np.pad(self._root(), ((0, 0), (0, 1))))
+
+    def _root(self) -> Array:
         widths = np.ones(len(self._stated))
         for name, members in self._groups.items():
             widths[members] = self.widening[name]
+        widths[self._masses] = max(self.widening["links"], _LEAST_MASS_WIDENING)
         return self._stated / widths[:, None]
 
     def posterior(self, data: Array) -> Array:
         """The factor of data and prior."""
-        return merge(data, self.factor())
+        return merge(data, self.factor)
 
     def adapt(self, posterior: Array) -> bool:
         """Moves each group's width towards the most likely one; says whether any moved much.
@@ -68,7 +74,7 @@ class Prior:
         MacKay's fixed point: the variance of a group is the squared size of its estimate, over the
         number of its unknowns that the data determine.
         """
-        root = self.factor()[:-1, :-1]
+        root = self._root()
         estimate = root @ solve(posterior, posterior[:-1, -1])
         determined = 1 - np.sum(solve(posterior, root.T, transposed=True) ** 2, axis=0)
         revised = {}
@@ -81,7 +87,9 @@ class Prior:
             new = min(max(float(variance) ** 0.5, least), most, _MAX_STEP * old)
             if abs(new / old - 1) > _LEAST_STEP:
                 revised[name] = new
-        self.widening |= revised
+        if revised:
+            self.widening |= revised
+            self.factor = self._factor()
         return bool(revised)
 
 

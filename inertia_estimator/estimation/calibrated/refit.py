@@ -43,7 +43,7 @@ def refit_once(
     moving = np.array([not window.at_rest for window in epoch.windows])
     gauge = Gauge.at(builder, before.x)
     rows, frozen = gauge.level(np.concatenate([step.rows for step in chain])), gauge.level(frozen)
-    fresh, prior_rows = triangle(rows), prior.factor()
+    fresh, prior_rows = triangle(rows), prior.factor
 
     apparent = merge(fresh, prior_rows)
     slips = Slips.find(apparent, noise_rows, int(moving.sum()))

@@ -66,13 +66,14 @@ class Solution:
         unexplained = self._rejected >= _LEAST_BETWEEN_REFITS and not self.posterior.knows_target
         return unexplained or bool(self._exposure.max(initial=0.0) > _NEW_EXCITATION)
 
-    def weigh(self, windows: list[Window]) -> tuple[list[Whitened], Array]:
-        """New windows' whitened rows, and their residuals at the estimate."""
+    def linearise(self, windows: list[Window]) -> Linearised:
+        """New windows' rows at the present estimate."""
         if self.noise is None:
             self.noise = Noise.measured(self._builder, windows, first_excess(windows))
-        data = linearise(self._builder, windows, self.posterior.x, self.noise)
-        chain = data.chain(correct_newest(self._builder, data), self._chain_end)
-        return chain, data.residuals[..., 1]
+        return linearise(self._builder, windows, self.posterior.x, self.noise)
+
+    def weigh(self, data: Linearised) -> list[Whitened]:
+        return data.chain(correct_newest(self._builder, data), self._chain_end)
 
     def add(
         self, windows: list[Window], chain: list[Whitened], only_if_odd: bool

@@ -44,7 +44,7 @@ class PaperMethod:
     def update(self, segment: Segment) -> Generator[None, None, bool]:
         rows, problem = self._rows, self._problem
         if segment.effort is None and not rows.is_momentum:
-            return
+            return False
         states = segment.states(problem.settings.odometry_delay, problem.base == "planar")
         regressor, known = rows.evaluate(states)
         measured = -known

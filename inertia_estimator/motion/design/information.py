@@ -53,7 +53,7 @@ class ExpectedError(Term):
         self._nominal[unknowns.target] = given.target.parameters()
         self._to_values = values_jacobian(given.target).T
 
-        root = Prior(problem, unknowns, tared=False).factor()[:-1, :-1]
+        root = Prior(problem, unknowns, tared=False).factor[:-1, :-1]
         scales = body_scales(given.target.mass, problem.settings.target_size)
         root[unknowns.target, unknowns.target] = np.diag(1 / scales)
         self._prior = root.T @ root

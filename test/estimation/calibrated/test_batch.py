@@ -6,6 +6,8 @@ import pytest
 pytest.importorskip("mujoco")
 
 from episodes import episode
+from simulated import BASES
+
 from inertia_estimator.estimation.calibrated import solution as solution_module
 from inertia_estimator.estimation.calibrated.factor import absorb, solve
 from inertia_estimator.estimation.calibrated.linearise import linearise
@@ -13,7 +15,6 @@ from inertia_estimator.estimation.calibrated.noise import weighted_residuals
 from inertia_estimator.estimation.calibrated.windows import RATE_WEIGHTS, WEIGHTS
 from inertia_estimator.signals.segment import LENGTH
 from inertia_estimator.simulation.random_robot import random_urdf
-from simulated import BASES
 
 
 @pytest.fixture(scope="module", params=BASES)
@@ -30,7 +31,7 @@ def problem(run):
     solution = estimator.method._solution
     builder = solution.posterior.builder
     data = linearise(builder, solution.windows, solution.posterior.x, solution.noise)
-    return data, solution.prior.factor()
+    return data, solution.prior.factor
 
 
 def dense_covariance(data):

@@ -62,6 +62,13 @@ def test_it_is_named_with_no_gravity_to_go_by(factor, cause):
     assert_refused(with_efforts(run, lambda m: factor * m.effort).history(), cause)
 
 
+@pytest.mark.parametrize("factor", [0.75, 1.3])
+def test_efforts_that_are_a_little_off_never_converge(run, factor):
+    history = with_efforts(run, lambda m: factor * m.effort).history()
+    assert all(each.state != "converged" for each in history)
+    assert any("times what the URDF needs" in warning for warning in history[-1].warnings)
+
+
 def test_a_base_that_is_not_free_is_named(run):
     pose = np.array([0, 0, 0, 0, 0, 0, 1.0])
     estimator = run.estimator(base="floating", gravity=9.81)

@@ -6,9 +6,10 @@ import pytest
 pytest.importorskip("mujoco")
 
 from episodes import episode
+from simulated import PANDA, SATELLITE
+
 from inertia_estimator.dynamics.inertia import Body, is_physical
 from inertia_estimator.simulation.random_robot import random_target, random_urdf
-from simulated import PANDA, SATELLITE
 
 NOTHING = Body(0.0, np.zeros(3), np.zeros((3, 3)))
 

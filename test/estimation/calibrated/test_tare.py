@@ -6,6 +6,7 @@ import pytest
 pytest.importorskip("mujoco")
 
 from episodes import episode
+
 from inertia_estimator import Estimator, InputError
 from inertia_estimator.simulation.random_robot import random_urdf
 
