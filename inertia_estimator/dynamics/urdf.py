@@ -122,7 +122,7 @@ def _expand(text: str, path: str, xacro_args: Sequence[str]) -> str:
     if run.returncode == 0:
         return run.stdout.decode()
     cause = run.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-    if "ament_index_python" in cause or "PackageNotFoundError" in cause:
+    if re.search("ament_index_python|AMENT_PREFIX_PATH|PackageNotFoundError", cause):
         package = re.search(r"package ('[^']*') not found", cause)
         cause = (
             f"$(find ...) cannot find {package[1] if package else 'any ROS package'}. Source the "
