@@ -40,7 +40,7 @@ class TrajectoryNode(Shell):
         self.offer("stop", self._stop)
 
     def tick(self) -> None:
-        if self._commander is None:
+        if self._commander is None or (self._commander.at_rest and not self._is_heard()):
             return
         now = self.tick_time
         command = self._commander.command(now)
@@ -83,6 +83,11 @@ class TrajectoryNode(Shell):
         topic = CommandTopicSettings.pick(values).command_topic or topic
         self._commands = self.create_publisher(kind, topic, 10)
         self._commander = commander
+        self.get_logger().info(f"Commands go to {self._commands.topic_name}.")
+
+    def _is_heard(self) -> bool:
+        """To a listener that joins after the start, the first command would be a step."""
+        return self._commands.get_subscription_count() > 0
 
     def _send(self, values: Any) -> None:
         if self._sends_twist:
@@ -104,6 +109,11 @@ class TrajectoryNode(Shell):
     def _start(self) -> str:
         if self._commander is None:
             raise InputError(self.model_problem)
+        if not self._is_heard():
+            raise InputError(
+                f"Nothing listens on {self._commands.topic_name}. Start the robot's controller, "
+                "or set 'command_topic' to its topic."
+            )
         self._commander.start(self.tick_time)
         return f"Moving, with commands on {self._commands.topic_name}."
 

@@ -24,7 +24,7 @@ COMMANDS = {
 @pytest.mark.parametrize("command_type", COMMANDS)
 def test_stop_lost_joint_states_and_ctrl_c_each_zero_the_command(graph, command_type):
     kind, topic, values_of = COMMANDS[command_type]
-    commands, joints = graph.record(kind, topic), graph.record(JointState, "joint_states")
+    joints = graph.record(JointState, "joint_states")
     node = graph.start(
         "trajectory",
         config=GROUND,
@@ -33,6 +33,11 @@ def test_stop_lost_joint_states_and_ctrl_c_each_zero_the_command(graph, command_
         command_type=command_type,
         joint_state_timeout=0.5,
     )
+    refusal = graph.call("start")
+    assert not refusal.success
+    assert f"Nothing listens on {graph.namespace}/{topic}" in refusal.message
+    commands = graph.record(kind, topic)
+    graph.wait_for(lambda: "No joint states" in graph.call("start").message)
 
     def speed():
         return np.abs(values_of(commands[-1])).max() if commands else 0.0
@@ -47,9 +52,6 @@ def test_stop_lost_joint_states_and_ctrl_c_each_zero_the_command(graph, command_
     def has_stopped():
         return speed() == 0 and "Playing" not in node.output().splitlines()[-1]
 
-    refusal = graph.call("start")
-    assert not refusal.success
-    assert "joint state" in refusal.message.lower()
     bridge = graph.start("bridge", config=GROUND, target_mass=2)
     graph.fresh(joints, 30)
     assert not commands
