@@ -53,7 +53,7 @@ setup(
     packages=[*find_packages(include=[NAME, f"{NAME}.*"]), *RESOURCES],
     package_dir={NAME: NAME, **RESOURCES},
     package_data={
-        "": ["*.css", "*.html", "*.js"],
+        "": ["*.css"],
         **{package: ["*"] for package in RESOURCES},
     },
     data_files=[

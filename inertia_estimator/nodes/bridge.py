@@ -20,6 +20,7 @@ from inertia_estimator.nodes.command_queue import CommandQueue
 from inertia_estimator.nodes.inbox import STREAM
 from inertia_estimator.nodes.markers import truth_markers
 from inertia_estimator.nodes.shell import Shell
+from inertia_estimator.nodes.values import WORLD
 from inertia_estimator.settings.motion import MotionSettings
 from inertia_estimator.settings.simulation import SimulationSettings
 from inertia_estimator.signals.messages import JointMessage, Message
@@ -32,7 +33,6 @@ try:
 except ImportError:  # ROS 2's wheels do not have it
     TFMessage = None
 
-WORLD = "world"
 TRUTH_RATE = 10.0  # Hz
 
 

@@ -5,14 +5,14 @@ from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction
 from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
 from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.errors import InputError, near_matches
 from inertia_estimator.nodes.main import BAD_INPUT
-from inertia_estimator.nodes.values import CONFIG, parameter_value
+from inertia_estimator.nodes.values import CONFIG, WORLD, parameter_value
 from inertia_estimator.resources import PACKAGE_NAME, resource_path
 from inertia_estimator.settings.config import all_specs, load_config
 from inertia_estimator.settings.estimator import EstimatorSettings
@@ -54,7 +54,7 @@ def _simulation_nodes(values: Values) -> list[Action]:
     return [
         *(_own_node(name, values) for name in ("estimator", "trajectory", "bridge")),
         _other_node("robot_state_publisher", values, description),
-        *_views(values, "world", follows_bridge),
+        *_views(values, WORLD, follows_bridge),
     ]
 
 
@@ -73,7 +73,7 @@ def _views(values: Values, fixed_frame: str, parameters: Values) -> list[Action]
     views = [_own_node("viewer", values)] if values.get("view") else []
     if values["rviz"]:
         layout = ["-d", str(resource_path("config/estimate.rviz")), "-f", fixed_frame]
-        views.append(_other_node("rviz2", values, parameters, layout))
+        views.append(_other_node("rviz2", values, parameters, *layout))
     return views
 
 
@@ -91,11 +91,15 @@ def _own_node(name: str, values: Values) -> Node:
 
 
 def _end_on_bad_input(event: ProcessExited, _: LaunchContext) -> list[Action]:
-    """So that the node's message is the last thing on the screen, and nothing runs in vain."""
-    return [Shutdown(reason="a node refused its input")] if event.returncode == BAD_INPUT else []
+    """So that nothing runs in vain. A ``Shutdown`` action would end the launch with status 0."""
+
+    def fail(_: LaunchContext) -> None:
+        raise InputError(f"{event.process_name} could not start. Its message is above.")
+
+    return [OpaqueFunction(function=fail)] if event.returncode == BAD_INPUT else []
 
 
-def _other_node(name: str, values: Values, parameters: Values, arguments: Any = None) -> Action:
+def _other_node(name: str, values: Values, parameters: Values, *arguments: str) -> Action:
     """A node that only serves pictures, so that the rest can run without it."""
     try:
         get_package_prefix(name)
@@ -124,13 +128,14 @@ def _description(
     known = dict(own)
     for group in (*groups, EstimatorSettings, MotionSettings, ViewSettings):
         known |= specs(group)
+    known.pop("duration", None)  # nodes run until they are ended
     defaults = {name: spec.default for name, spec in own.items()} | defaults
 
     def start(context: LaunchContext) -> list[Action]:
         arguments = context.launch_configurations
         given = {n: known[n].parse(text) for n, text in arguments.items() if n in known and text}
         from_file = load_config(given["config"]) if "config" in given else {}
-        return [*_misspelt(arguments, known), *make_nodes(defaults | from_file | given)]
+        return [*_unused(arguments, known), *make_nodes(defaults | from_file | given)]
 
     declarations = [_argument(spec, defaults.get(n, spec.default)) for n, spec in known.items()]
     return LaunchDescription([*declarations, OpaqueFunction(function=start)])
@@ -142,10 +147,11 @@ def _argument(spec: Spec, default: Any) -> DeclareLaunchArgument:
     return DeclareLaunchArgument(spec.name, default_value="", description=description)
 
 
-def _misspelt(arguments: Iterable[str], known: Iterable[str]) -> list[Action]:
+def _unused(arguments: Iterable[str], known: Iterable[str]) -> list[Action]:
     """Only notes: a launch file that includes ours has arguments of its own."""
+    hints = {name: near_matches(name, known) for name in arguments if name not in known}
     return [
         LogInfo(msg=f"The argument {name!r} is not used.{hint}")
-        for name in arguments
-        if name not in known and (hint := near_matches(name, known))
+        for name, hint in hints.items()
+        if hint or name in all_specs()
     ]

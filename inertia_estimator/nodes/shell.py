@@ -96,7 +96,7 @@ class Shell(Node):
 
     def warn(self, problem: str) -> None:
         """Logs a problem, unless it was logged lately with these or other numbers in it."""
-        now, kind = time.monotonic(), re.sub(r"\b[\d.]+", "", problem)
+        now, kind = time.monotonic(), re.sub(r"-?\b[\d.]+(e[-+]\d+)?", "", problem)
         self._logged = {text: at for text, at in self._logged.items() if now - at < _REPEAT_AFTER}
         if kind not in self._logged and len(self._logged) < _REMEMBERED:
             self._logged[kind] = now

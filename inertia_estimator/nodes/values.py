@@ -1,9 +1,10 @@
-"""Settings as values that ROS can carry. The nodes and the launch files share this."""
+"""What the nodes and the launch files share, above all settings as values that ROS can carry."""
 
 from typing import Any
 
 from inertia_estimator.settings.schema import Spec
 
+WORLD = "world"  # the simulations' inertial frame
 CONFIG = Spec("config", str, False, "", "A YAML file of settings. Other parameters override it.")
 
 

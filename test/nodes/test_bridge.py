@@ -6,6 +6,7 @@ require_ros()
 
 import math
 import sys
+from xml.etree import ElementTree
 
 import faulty_bridge
 import numpy as np
@@ -21,6 +22,7 @@ from std_msgs.msg import Float64MultiArray
 from inertia_estimator.nodes.conversions import to_header
 from inertia_estimator.nodes.processes import ros_arguments
 from inertia_estimator.resources import resource_path
+from inertia_estimator.settings.config import load_config
 
 
 def test_it_follows_good_commands_ignores_bad_ones_and_stops_without_any(graph):
@@ -53,6 +55,30 @@ def test_it_follows_good_commands_ignores_bad_ones_and_stops_without_any(graph):
     assert (odometry[-1].header.frame_id, odometry[-1].child_frame_id) == ("world", "platform")
     assert (truth[-1].header.frame_id, truth[-1].inertia.m) == ("grasp", 5)
     assert_ends_cleanly(bridge)
+
+
+@pytest.mark.parametrize("scenario", ["orbital", "ground", "air_bearing"])
+def test_tf_and_joint_states_lead_from_the_world_to_the_grasp_frame(graph, scenario):
+    """robot_state_publisher needs a position for each joint on the way that is not fixed."""
+    transforms = graph.record(pytest.importorskip("tf2_msgs.msg").TFMessage, "/tf")
+    joints = graph.record(JointState, "joint_states")
+    config = resource_path(f"config/{scenario}.yaml")
+    graph.start("bridge", config=config)
+    state, values = graph.fresh(joints), load_config(config)
+    assert len(state.position) == len(state.name)
+
+    robot = ElementTree.parse(values["urdf"])
+    carriers = {joint.find("child").get("link"): joint for joint in robot.findall("joint")}
+    link = values["frame"]
+    while link in carriers:
+        joint = carriers[link]
+        assert joint.get("type") == "fixed" or joint.get("name") in state.name
+        link = joint.find("parent").get("link")
+
+    def links():
+        return {(t.header.frame_id, t.child_frame_id) for m in transforms for t in m.transforms}
+
+    graph.wait_for(lambda: ("world", link) in links())
 
 
 def test_faults_and_a_killed_bridge_never_give_a_confident_wrong_mass(graph):

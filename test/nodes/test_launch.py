@@ -45,3 +45,12 @@ def test_hardware_refuses_the_unlimited_motion_of_a_scenario(graph):
     graph.wait_for(lambda: not process.is_running)
     assert "keeps its limits" in process.output()
     assert "process started" not in process.output()
+
+
+def test_a_node_that_refuses_its_input_fails_the_launch(graph):
+    process = launch(graph, "ground", "method:=logdet", "calibration:=tare.json", "duration:=1")
+    graph.wait_for(lambda: not process.is_running)
+    assert process.child.returncode == 1
+    assert "cannot use a tare" in process.output()
+    assert "'duration' is not used" in process.output()
+    assert "Traceback" not in process.output()
