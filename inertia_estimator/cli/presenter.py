@@ -12,8 +12,8 @@ from inertia_estimator.errors import InputError
 from inertia_estimator.estimation.method import Prediction
 from inertia_estimator.estimation.result import Estimate
 from inertia_estimator.estimator import Estimator
-from inertia_estimator.formats.exports import export
-from inertia_estimator.formats.exports.controllers import check_flange
+from inertia_estimator.exports import export
+from inertia_estimator.exports.controllers import check_flange
 from inertia_estimator.settings.view import ViewSettings
 from inertia_estimator.signals.messages import Message
 from inertia_estimator.views.history import History, Stopwatch

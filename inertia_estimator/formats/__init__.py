@@ -1,1 +1,1 @@
-"""Recordings in; calibrations and exports out."""
+"""Recordings, motion files and calibration files."""

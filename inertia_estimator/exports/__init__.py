@@ -6,11 +6,11 @@ from collections.abc import Callable
 from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.errors import InputError
 from inertia_estimator.estimation.result import Estimate
+from inertia_estimator.exports.controllers import franka_load, ur_payload
+from inertia_estimator.exports.document import Document, Source
+from inertia_estimator.exports.models import mjcf_body, urdf_with_target
+from inertia_estimator.exports.plain import yaml_result
 from inertia_estimator.files import atomic_writer
-from inertia_estimator.formats.exports.controllers import franka_load, ur_payload
-from inertia_estimator.formats.exports.document import Document, Source
-from inertia_estimator.formats.exports.models import mjcf_body, urdf_with_target
-from inertia_estimator.formats.exports.plain import yaml_result
 
 KINDS: dict[str, Callable[[Source], Document]] = {
     "urdf": urdf_with_target,

@@ -11,7 +11,7 @@ import numpy as np
 
 from inertia_estimator.dynamics.inertia import NAMES
 from inertia_estimator.estimation.result import Estimate
-from inertia_estimator.formats.exports.document import Document, Source, cautions_on, comment_lines
+from inertia_estimator.exports.document import Document, Source, cautions_on, comment_lines
 from inertia_estimator.views.geometry import MEASURED, UNIDENTIFIED, inertia_ellipsoid
 
 _DECLARED_ENCODING = re.compile(r"""\A(\s*<\?xml[^>]*?encoding\s*=\s*["'])(?!(?i:utf-8))[^"']*""")

@@ -2,7 +2,7 @@
 
 import yaml
 
-from inertia_estimator.formats.exports.document import Document, Source, cautions_on, hash_comment
+from inertia_estimator.exports.document import Document, Source, cautions_on, hash_comment
 
 VERSION = 1
 

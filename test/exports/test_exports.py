@@ -11,7 +11,7 @@ from made_up_estimates import IN_PLANE, estimate_of, random_body
 from inertia_estimator import InputError
 from inertia_estimator.cli.outputs import EXPORT_KINDS
 from inertia_estimator.dynamics.model import RobotModel
-from inertia_estimator.formats.exports import KINDS, export
+from inertia_estimator.exports import KINDS, export
 from inertia_estimator.settings.robot import RobotSettings
 
 mujoco = pytest.importorskip("mujoco")

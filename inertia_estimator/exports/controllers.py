@@ -12,7 +12,7 @@ from inertia_estimator.dynamics.inertia import NAMES, Body, parameter_transform,
 from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.errors import InputError, near_matches
 from inertia_estimator.estimation.result import Estimate
-from inertia_estimator.formats.exports.document import Document, Source, cautions_on, hash_comment
+from inertia_estimator.exports.document import Document, Source, cautions_on, hash_comment
 
 _UR_MAX_INERTIA = 133.0  # kg m², beyond which set_target_payload throws
 _NEGLIGIBLE = 1e-3  # a coupling that is only the rounding of a right angle in a URDF
