@@ -50,7 +50,7 @@ class Trial:
         model, plant = build_plant({**config, "friction": random.uniform()}, random_target(seed))
         positions = random_motion(model, seed, DURATION, speed=random.uniform(0.5, 1))
         run = Run.record(model, plant, drive(plant, positions))
-        share, level = random.uniform(0.5, 1.25), 3 ** random.uniform(-1, 1)
+        share, level = random.uniform(0.5, 1.5), 3 ** random.uniform(-1, 1)
         return cls(seed, run, _misstate(urdf, share, random), share, level)
 
     def messages(self) -> list[Message]:

@@ -99,6 +99,7 @@ class Summariser:
             elif mass_std < _GUESSED_MASS and fit.trusted:
                 warnings.append(
                     f"No target is found: the hand holds {mass:.2g} ± {mass_std:.2g} kg."
+                    + " The robot may be lighter than its URDF." * (mass < -2 * mass_std)
                 )
 
         converged = converged and fit.trusted and not fit.doubts

@@ -24,6 +24,8 @@ _LEAST_FREEDOM = 3.0  # degrees of freedom in a row before its residuals say any
 # must also cover the residuals' sums over this many windows.
 _SLOW_WINDOWS = 6
 _SLOW_SIGMAS = 2.0
+_CHANCE_SIGMAS = 1.0
+_AMPLE = 20.0  # degrees of freedom
 # Standard deviation of the excess over the size of a row's terms: before it is learnt, and least.
 _FIRST_SHARE, _LEAST_SHARE = 0.05, 1e-6
 _LEAST_ROW_SIZE = 0.1  # N or N m
@@ -90,6 +92,9 @@ def revise_excess(excess: Array, weighted: Array, freedom: Array) -> tuple[Array
     # Scaling is exact where the excess is all the noise, and errs wide on few residuals. A Newton
     # step is quicker where the sensors' noise dominates, but must not chase chance.
     known = np.maximum(freedom, _LEAST_FREEDOM)
+    # The excess cannot go below zero, so on average chance alone would leave some behind.
+    sensors_share = np.clip(1 - excess * expected / known, 0.0, 1.0)
+    ratio = ratio / (1 + _CHANCE_SIGMAS * sensors_share * np.sqrt(2 / known) * (freedom > _AMPLE))
     scaled = excess * ratio * np.where(freedom < _LEAST_FREEDOM, 1.0, 1 + 2 / known)
     step = 0.5 * freedom / expected
     raised = np.maximum(scaled, excess + step * (ratio - 1 - np.sqrt(2 / known)))

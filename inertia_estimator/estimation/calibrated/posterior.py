@@ -23,16 +23,18 @@ class Posterior:
     gauge: Gauge
     slips: Slips
     factor: Array  # of prior and data, on the slips and then the unknowns
+    # The target as far as the data leave it open. Were that zero, a heavy target's rows would seem
+    # far less noisy than they are whenever its mass is vague.
+    anchor: Array
 
-    @classmethod
-    def of(
-        cls, builder: RowBuilder, gauge: Gauge, slips: Slips, slip_rows: Array, marginal: Array
+    def revised(
+        self, gauge: Gauge, slips: Slips, slip_rows: Array, marginal: Array, anchor: Array
     ) -> "Posterior":
         """From the factor's rows for the slips, and the factor of the unknowns without them."""
         count = len(slip_rows)
         factor = np.zeros((count + len(marginal),) * 2, order="F")
         factor[:count], factor[count:, count:] = slip_rows, marginal
-        return cls(builder, gauge, slips, factor)
+        return Posterior(self.builder, gauge, slips, factor, anchor)
 
     def extend(self, rows: Array) -> Array:
         """Whitened rows as the factor takes them."""
@@ -45,7 +47,7 @@ class Posterior:
         """For the rows of a new epoch, which slip by their own amounts."""
         count = len(self.slips.std)
         marginal = self.factor[count:, count:]
-        return self.of(self.builder, self.gauge, self.slips, self.slips.prior(), marginal)
+        return self.revised(self.gauge, self.slips, self.slips.prior(), marginal, self.anchor)
 
     @property
     def target(self) -> tuple[Array, Array]:
@@ -59,11 +61,11 @@ class Posterior:
 
     @cached_property
     def solution(self) -> Array:
-        """Slips and unknowns, with what the data leave open of the target held to a likely size."""
+        """Slips and unknowns, with what the data leave open of the target held near the anchor."""
         (root, projection), (mass, std) = self.target, self._mass
         least_mass = max(abs(mass) - 2 * std, 0.0) + 1.0
         hold = body_scales(3 * least_mass, self.builder.problem.settings.target_size) ** -2
-        _, body, _ = dposv(root.T @ root + np.diag(hold), projection @ root)
+        _, body, _ = dposv(root.T @ root + np.diag(hold), projection @ root + hold * self.anchor)
         others = self.factor[:-11, -1] - self.factor[:-11, -11:-1] @ body
         return np.concatenate([solve(self.factor, others), body])
 

@@ -21,10 +21,10 @@ _DRAG_RATE = 0.02  # 1/s
 _LOAD_FRICTION = 0.02
 # Standard deviations as fractions of the joint's effort limit, in SI units.
 _SHARE_OF_LIMIT = {"viscous": 0.02, "coulomb": 0.02, "creep": 0.01, "offset": 0.01, "rotor": 0.005}
-_PSEUDO_COUNT = 4.0  # how many observations the stated tolerance is worth
+_PSEUDO_COUNT = 2.0  # how many observations the stated tolerance is worth
 _MAX_WIDENING = 1e3
 # The data check the links' masses least, and an error in the hand's passes whole to the target.
-_LEAST_LINK_WIDENING, _LEAST_MASS_WIDENING = 0.5, 0.8
+_LEAST_LINK_WIDENING, _LEAST_MASS_WIDENING = 0.4, 0.8
 _LEAST_STEP, _MAX_STEP = 0.05, 3.0  # relative change of a width, and its largest factor
 
 

@@ -65,7 +65,8 @@ def refit_once(
         if not prior.adapt(marginal):
             break
         marginal = prior.posterior(data)
-    posterior = Posterior.of(builder, gauge, slips, extended[:count], marginal)
+    anchor = epoch.x[builder.unknowns.target]
+    posterior = before.revised(gauge, slips, extended[:count], marginal, anchor)
 
     matters = noise.excess > 0.1 * np.einsum("kii->i", epoch.covariance) / len(chain)
     too_wide = matters & (ratio < 1 / _SETTLED) & (excess < noise.excess / _SETTLED)

@@ -43,7 +43,9 @@ class Solution:
         self._frozen = frozen  # data of earlier epochs, targets and tares, without the prior
         size = builder.unknowns.size
         gauge = Gauge.at(builder, np.zeros(size))
-        self.posterior = Posterior(builder, gauge, Slips.none(size), prior.posterior(frozen))
+        self.posterior = Posterior(
+            builder, gauge, Slips.none(size), prior.posterior(frozen), np.zeros(10)
+        )
         self.delay = delay  # s, by which odometry is moved
         self.windows: list[Window] = []  # of this epoch, the rejected ones too
         self.moving = 0  # windows, in all epochs
