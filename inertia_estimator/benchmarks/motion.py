@@ -33,7 +33,10 @@ Config = Mapping[str, Any]
 
 DESIGNED_TIME, SINUSOID_TIME = 10.0, 20.0  # s
 _ACCURACY = {"mass_accuracy": 0.01, "com_accuracy": 0.002}
+# Error bars level off at the error of the hand's model, and when they get there is chance.
+_NEAR = 1.25
 _GROUPS = {"mass": slice(0, 1), "com": slice(1, 4), "inertia": slice(4, 10)}
+_MOTIONS = ("designed", "sinusoid")
 _LIMITS = ("position", "velocity", "acceleration", "effort")
 
 
@@ -142,14 +145,15 @@ def _first_time(reached: Array) -> float:
     return float(np.argmax(reached) + 1) * PERIOD if reached.any() else np.inf
 
 
-def _times_to_match(designed: Run, sinusoid: Run) -> list[float]:
-    """How long the designed motion takes to the sinusoid's last error bars, for each group."""
-    times = []
-    for group in _GROUPS.values():
+def _times_to_match(designed: Run, sinusoid: Run) -> Array:
+    """(motions, groups): how long each motion takes to get near the sinusoid's last error bars."""
+    times = np.empty((2, len(_GROUPS)))
+    for column, group in enumerate(_GROUPS.values()):
         counted = designed.identified[group]
-        ours = np.linalg.norm(designed.std[:, group][:, counted], axis=1)
-        theirs = np.linalg.norm(sinusoid.std[-1, group][counted])
-        times.append(_first_time((ours <= theirs) & counted.any()))
+        bars = [np.linalg.norm(m.std[:, group][:, counted], axis=1) for m in (designed, sinusoid)]
+        times[:, column] = [
+            _first_time((bar <= _NEAR * bars[1][-1]) & counted.any()) for bar in bars
+        ]
     return times
 
 
@@ -161,17 +165,20 @@ def _summary(trials: Sequence[tuple[Run, Run, Array]]) -> dict[str, Any]:
     rms = [np.sqrt(np.mean(errors[:, group][counted[:, group]] ** 2)) for group in _GROUPS.values()]
     times = np.array(list(map(_times_to_match, designed, sinusoid)))
     result: dict[str, Any] = {"trials": len(trials)}
-    for name, runs in (("designed", designed), ("sinusoid", sinusoid)):
+    sooner = times[:, 1].max(axis=1) / times[:, 0].max(axis=1)
+    for index, (name, runs) in enumerate((("designed", designed), ("sinusoid", sinusoid))):
+        medians = map(_finite, np.median(times[:, index], axis=0))
         usage = np.max([each.usage for each in runs], axis=0)
         result[name] = {
             "limit_usage": dict(zip(_LIMITS, usage.tolist(), strict=True)),
+            "median_time_to_match": dict(zip(_GROUPS, medians, strict=True)),
             "faults": sum(each.fault for each in runs),
             "reached_accuracy": sum(each.done < np.inf for each in runs),
             "median_time_to_accuracy": _finite(np.median([each.done for each in runs])),
         }
     return result | {
-        "median_time_to_match": dict(zip(_GROUPS, map(_finite, np.median(times, 0)), strict=True)),
-        "three_times_sooner": int(np.sum(times.max(axis=1) <= SINUSOID_TIME / 3)),
+        "median_times_sooner": _finite(np.median(sooner)),
+        "three_times_sooner": int(np.sum(sooner >= 3)),
         "obtained_over_predicted": [
             _finite(obtained.min(initial=np.inf)),
             _finite(obtained.max(initial=-np.inf)),
@@ -192,17 +199,29 @@ def table(results: Sequence[Mapping[str, Any]]) -> str:
             + [f"{100 * share:.0f} %" for share in row[name]["limit_usage"].values()]
             + [row[name]["faults"]]
             for row in results
-            for name in ("designed", "sinusoid")
+            for name in _MOTIONS
         ),
     )
     matches = markdown(
-        ["Robot", "Mass", "Centre of mass", "Inertia", "All in a third of the time", "Design CPU"],
+        [
+            "Robot",
+            "Mass",
+            "Centre of mass",
+            "Inertia",
+            "Sooner in all",
+            "3 times or more",
+            "Design",
+        ],
         (
             [
                 row["robot"],
-                *map(short, row["median_time_to_match"].values()),
+                *(
+                    " / ".join(short(row[m]["median_time_to_match"][group]) for m in _MOTIONS)
+                    for group in _GROUPS
+                ),
+                f"{short(row['median_times_sooner'])} times",
                 f"{row['three_times_sooner']} of {row['trials']}",
-                short(row["design_seconds"]),
+                f"{short(row['design_seconds'])} s",
             ]
             for row in results
         ),
@@ -214,7 +233,7 @@ def table(results: Sequence[Mapping[str, Any]]) -> str:
             + [
                 f"{short(row[name]['median_time_to_accuracy'])} "
                 f"({row[name]['reached_accuracy']} of {row['trials']})"
-                for name in ("designed", "sinusoid")
+                for name in _MOTIONS
             ]
             for row in results
         ),
@@ -235,7 +254,8 @@ def table(results: Sequence[Mapping[str, Any]]) -> str:
     )
     return (
         f"The largest share of each limit that was used:\n\n{limits}\n\n"
-        f"Median seconds to the sinusoid's error bars at {SINUSOID_TIME:g} s:\n\n{matches}\n\n"
+        f"Median seconds, designed / sinusoid, to {_NEAR:g} times the error bars that the sinusoid "
+        f"has after {SINUSOID_TIME:g} s; and CPU time to design:\n\n{matches}\n\n"
         f"Median seconds to 1 % and 2 mm, and the trials that got there:\n\n{times}\n\n"
         f"As multiples of the error bars predicted, for identified values:\n\n{bars}"
     )
