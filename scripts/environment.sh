@@ -42,6 +42,8 @@ make_venv() {
 
 pip_install() {
   local install=("$python" -m pip install --no-compile --editable "$root[$1]") numpy
+  # The pip that comes with Python 3.10 searches without end for versions that fit together.
+  "$python" -m pip install --no-compile "pip>=25" || return
   # ROS's Pinocchio is compiled against the numpy that came with it, so both must stay.
   if has_own_ros && numpy=$("$python" -c 'import numpy, pinocchio; print(numpy.__version__)'); then
     USE_ROS_PINOCCHIO=1 "${install[@]}" "numpy==$numpy"
