@@ -34,5 +34,7 @@ def test_results_keep_the_order_of_their_tasks(jobs, capsys):
     ],
 )
 def test_bad_options_are_refused_before_any_work(words, cause, capsys):
+    if "--figures" in words:
+        pytest.importorskip("matplotlib")  # without it the folder is not needed
     assert main(["benchmark", *words]) == 2
     assert cause in capsys.readouterr().err
