@@ -23,7 +23,7 @@ from inertia_estimator.views.terminal import Progress, result_table
 if TYPE_CHECKING:
     from inertia_estimator.views.live import LiveView
 
-_PLOT_PERIOD = 0.1  # s, as often as the estimate changes
+_PLOT_PERIOD = 0.1  # s
 _PLOT_POINTS = 1000
 
 

@@ -14,7 +14,7 @@ from inertia_estimator.benchmarks.paper.scores import Runs, motion_of, setups
 from inertia_estimator.benchmarks.paper.traces import Curve, Trace
 from inertia_estimator.benchmarks.parallel import run_all
 from inertia_estimator.dynamics.inertia import NAMES
-from inertia_estimator.errors import InputError
+from inertia_estimator.files import atomic_writer
 
 Drawn = Sequence[tuple[Curve, Trace]]
 
@@ -34,10 +34,8 @@ def draw(runs: Runs, seed: int, folder: Path, jobs: int) -> list[Path]:
         figures = {"errors": _errors(own, title), "parameters": _parameters(own[-2:], title)}
         for name, figure in figures.items():
             paths.append(folder / f"{scenario}_{name}.png")
-            try:
-                figure.savefig(paths[-1], dpi=90)
-            except OSError as error:
-                raise InputError(f"Cannot write {paths[-1]}: {error.strerror}.") from error
+            with atomic_writer(paths[-1]) as file:
+                figure.savefig(file.buffer, format="png", dpi=90)
     return paths
 
 
