@@ -37,7 +37,9 @@ def effort_scales(problem: Problem) -> Array:
 class Prior:
     """Zero-mean Gaussian. Each group of unknowns is scaled by a factor that the data decide."""
 
-    def __init__(self, problem: Problem, unknowns: Unknowns, tared: bool) -> None:
+    def __init__(
+        self, problem: Problem, unknowns: Unknowns, tared: bool, link_widening: float = 1.0
+    ) -> None:
         # Row k bounds unknown k, or for a link its k-th physical value.
         self._stated = _stated_root(problem, unknowns, tared)
         index = np.arange(unknowns.size)
@@ -48,7 +50,7 @@ class Prior:
             **{term: index[where] for term, where in unknowns.joint.items()},
         }
         self._masses = self._groups["links"][::10]
-        self.widening = dict.fromkeys(self._groups, 1.0)
+        self.widening = dict.fromkeys(self._groups, 1.0) | {"links": link_widening}
         self._bounds = dict.fromkeys(self._groups, (1.0, _MAX_WIDENING))
         self._bounds["links"] = (_LEAST_LINK_WIDENING, _MAX_WIDENING)
         self._bounds["scale"] = (1.0, max(CURRENT_TOLERANCE / problem.effort_tolerance, 1.0))
