@@ -50,10 +50,8 @@ class BridgeNode(Shell):
         self._sensors = Sensors(self._model.joint_names, settings)
 
         self._commands = CommandQueue(self.inbox.deliver)
-        self.inbox.subscribe(TwistStamped, "ee_twist_command", self._commands.add, STREAM)
-        self.inbox.subscribe(
-            Float64MultiArray, "joint_velocity_command", self._commands.add, STREAM
-        )
+        for kind, topic in conversions.COMMANDS.values():
+            self.inbox.subscribe(kind, topic, self._commands.add, STREAM)
         self._publish_joints = self._publisher(JointState, "joint_states")
         self._publish_odometry = self._publisher(Odometry, "odom")
         self._publish_clock = self._publisher(Clock, "/clock")

@@ -5,10 +5,19 @@ from collections.abc import Iterable
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Inertia, InertiaStamped, Point, Pose, Quaternion, Twist, Vector3
+from geometry_msgs.msg import (
+    Inertia,
+    InertiaStamped,
+    Point,
+    Pose,
+    Quaternion,
+    Twist,
+    TwistStamped,
+    Vector3,
+)
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Header
+from std_msgs.msg import Float64MultiArray, Header
 
 from inertia_estimator.arrays import Array
 from inertia_estimator.dynamics.inertia import NAMES, Body
@@ -16,6 +25,11 @@ from inertia_estimator.estimation.result import Estimate
 from inertia_estimator.msg import InertiaEstimate
 from inertia_estimator.signals.messages import BaseMessage, JointMessage, Values
 
+# The message and the usual topic of each command_type.
+COMMANDS = {
+    "twist": (TwistStamped, "ee_twist_command"),
+    "joint_velocity": (Float64MultiArray, "joint_velocity_command"),
+}
 _LAST_SECOND = 2**31 - 1  # that a stamp can hold
 
 

@@ -10,7 +10,7 @@ from inertia_estimator.dynamics.model import RobotModel
 from inertia_estimator.errors import InputError
 from inertia_estimator.motion.commander import Commander
 from inertia_estimator.msg import InertiaEstimate
-from inertia_estimator.nodes.conversions import from_estimate_message, to_twist
+from inertia_estimator.nodes.conversions import COMMANDS, from_estimate_message, to_twist
 from inertia_estimator.nodes.inbox import NEWEST
 from inertia_estimator.nodes.shell import Shell
 from inertia_estimator.settings.motion import MotionSettings
@@ -75,11 +75,7 @@ class TrajectoryNode(Shell):
         model = RobotModel(settings)
         commander = Commander(model, settings)
         self._root_link, self._sends_twist = model.root_link, commander.command_type == "twist"
-        kind, topic = (
-            (TwistStamped, "ee_twist_command")
-            if self._sends_twist
-            else (Float64MultiArray, "joint_velocity_command")
-        )
+        kind, topic = COMMANDS[commander.command_type]
         topic = CommandTopicSettings.pick(values).command_topic or topic
         self._commands = self.create_publisher(kind, topic, 10)
         self._commander = commander
