@@ -64,14 +64,14 @@ def run(minutes: int) -> dict[str, Any]:
     lap = periodic_lap()
     estimator = lap.estimator(perturb_urdf(lap.urdf, 0, 0.025))
     costs, bare = np.zeros((minutes, LAPS_A_MINUTE, _LAP)), np.zeros((minutes, LAPS_A_MINUTE))
-    held, source = [], laps(lap, minutes * LAPS_A_MINUTE)
+    held, source = [0] * minutes, laps(lap, minutes * LAPS_A_MINUTE)
     others = time.process_time() - time.thread_time()
     with Progress() as progress:
         for minute in range(minutes):
             for index, messages in enumerate(islice(source, LAPS_A_MINUTE)):
                 costs[minute, index] = _sample_costs(estimator, messages)
                 bare[minute, index] = _bare_cost(estimator.model.pinocchio)
-            held.append(bytes_held(estimator))
+                held[minute] = max(held[minute], bytes_held(estimator))
             progress.write(f"Minute {minute + 1} of {minutes}")
     others = time.process_time() - time.thread_time() - others
     estimate, lengths = estimator.result(), sorted({1, min(minutes, _STREAMED_MINUTES)})
@@ -97,7 +97,7 @@ def table(result: dict[str, Any]) -> str:
         "99th percentile, µs": ("percentile_99", 1e6, 0),
         "Mean of the slowest 1 %, µs": ("slowest_percent", 1e6, 0),
         "Worst sample, µs": ("worst", 1e6, 0),
-        "Memory that the estimator holds, kB": ("bytes", 1e-3, 0),
+        "Most memory that the estimator holds, kB": ("bytes", 1e-3, 0),
     }
     rows = (
         [label, *(f"{scale * column[key]:.{digits}f}" for column in columns)]

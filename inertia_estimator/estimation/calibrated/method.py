@@ -7,6 +7,7 @@ import numpy as np
 
 from inertia_estimator.arrays import Array
 from inertia_estimator.errors import InputError
+from inertia_estimator.estimation.calibrated.batches import SMALL, Batches
 from inertia_estimator.estimation.calibrated.change import ChangeDetector
 from inertia_estimator.estimation.calibrated.diagnosis import LEAST_WINDOWS, Diagnosis, diagnose
 from inertia_estimator.estimation.calibrated.knowledge import (
@@ -25,7 +26,6 @@ from inertia_estimator.settings.estimator import MAX_ODOMETRY_DELAY
 from inertia_estimator.signals.segment import LENGTH, PERIOD, Segment
 
 _HOP = LENGTH * PERIOD  # s between windows
-_BATCH = 2  # windows taken in together; most of an update's cost does not grow with its rows
 _WINDOWS_PER_REST = 10  # more of one pose would only repeat its errors
 _RECENT = 20  # windows
 _FREEDOM_TO_TRUST = 8.0  # degrees of freedom behind each row's noise
@@ -43,7 +43,6 @@ class Calibrated:
         self._stillness = Stillness(len(problem.model.joint_names))
         self._tared = calibration is not None
         self._previous: Halves | None = None
-        self._pending: list[Window] = []
         self._number = 0
         self._start_time = 0.0
         self._rejected = 0
@@ -56,6 +55,7 @@ class Calibrated:
     def _begin(self, solution: Solution) -> None:
         """Starts on a new target."""
         self._solution = solution
+        self._batches = Batches()
         self._detector = ChangeDetector(self._problem.force_rows)
         self._recent: deque[Window] = deque(maxlen=_RECENT)  # those taken in, since the last jolt
         self._verdicts: deque[bool] = deque([True], maxlen=_RECENT)
@@ -69,21 +69,27 @@ class Calibrated:
         closing = self._builder.halves(segment, self._stillness.update(segment), delay)
         self._previous = closing
         self._number += 1
-        if opening is not None and segment.continues:
-            if opening.delay != delay:
-                opening = self._builder.halves(opening.segment, opening.still, delay)
-            self._pending.append(Window(opening, closing, self._number))
-        if len(self._pending) < _BATCH:
+        if opening is None or not segment.continues:
             return False
-        yield
-        yield from self._take_pending()
-        return True
+        if opening.delay != delay:
+            opening = self._builder.halves(opening.segment, opening.still, delay)
+        due = self._batches.add(Window(opening, closing, self._number), self._solution.posterior.x)
+        if due:
+            yield
+            yield from self._take(due)
+        return bool(due)
 
     def finish(self) -> None:
+        self._flush()
         self._refit()
 
-    def _take_pending(self) -> Iterator[None]:
-        solution, windows, self._pending = self._solution, self._pending, []
+    def _flush(self) -> None:
+        if windows := self._batches.flush():
+            for _ in self._take(windows):
+                pass
+
+    def _take(self, windows: list[Window]) -> Iterator[None]:
+        solution = self._solution
         data = solution.linearise(windows)
         yield
         chain = solution.weigh(data)
@@ -105,7 +111,8 @@ class Calibrated:
                 return
         if solution.is_due:
             yield
-            self._refit()
+            if not solution.freeze_if_calm():
+                self._refit()
 
     def fit(self) -> Fit:
         solution, unknowns, base = self._solution, self._unknowns, len(self._builder.base_axes)
@@ -120,7 +127,7 @@ class Calibrated:
         verdicts = self._verdicts
         agrees = verdicts[-1] and 2 * sum(verdicts) > len(verdicts)
         agrees &= solution.surprise < _MOST_SURPRISE and not self._diagnosis.bad_signals
-        if self._rejected > _BATCH:
+        if self._rejected > SMALL:
             warnings += (
                 f"Rejected {self._rejected * _HOP:.1f} s of data that the model could not explain "
                 "(a push, a contact or a glitch).",
@@ -146,6 +153,7 @@ class Calibrated:
 
     def tare(self) -> Calibration:
         """What the data so far say of the robot, given that its hand was empty."""
+        self._flush()
         if self._solution.moving < _LEAST_TARE:
             raise InputError(
                 f"A tare needs at least {_LEAST_TARE * _HOP:.0f} s of motion with an empty hand, "
@@ -162,6 +170,7 @@ class Calibrated:
         self._verdicts.append(likely)
         if not likely:
             self._rejected += 1
+            self._batches.alarm()
             return
         if self._recent and self._recent[-1].number != window.number - 1:
             self._recent.clear()

@@ -2,7 +2,8 @@
 
 A window is weighted and linearised by what is known when it arrives, which early on is little. So
 the windows of the current *epoch* are kept, and taken in again each time their number has
-doubled. A full epoch is frozen into a factor and dropped: cost and memory stay bounded.
+doubled. A full epoch is frozen into a factor and dropped: cost and memory stay bounded. Most later
+epochs were weighted well enough as they came, and are frozen without a refit.
 """
 
 from functools import cache
@@ -13,7 +14,7 @@ from scipy.special import chdtri
 from inertia_estimator.arrays import Array
 from inertia_estimator.estimation.calibrated.excess import first_excess
 from inertia_estimator.estimation.calibrated.excitation import Slips
-from inertia_estimator.estimation.calibrated.factor import added_misfit
+from inertia_estimator.estimation.calibrated.factor import absorb, added_misfit
 from inertia_estimator.estimation.calibrated.gauge import Gauge
 from inertia_estimator.estimation.calibrated.linearise import Linearised, linearise
 from inertia_estimator.estimation.calibrated.noise import Noise, Whitened
@@ -32,6 +33,8 @@ _PATIENCE = 30  # rejected windows after which they are no disturbance but the n
 _USUAL_EXPOSURE, _NEW_EXCITATION = 2.0, 3.0
 _SURPRISE_MEMORY = 4  # updates
 _MAX_ROUNDS = 5
+_CALM_MISFIT = (0.7, 1.2)  # an epoch's χ² over its expected value, within which the noise holds
+_MAX_UNREFITTED = 7  # epochs in a row
 _GATE_PROBABILITY = 1e-5
 _GATE_MARGIN = 1.5  # real noise has heavier tails than a Gaussian
 _DELAY_RESOLUTION = 3e-4  # s; the delay's column covers smaller changes
@@ -55,6 +58,8 @@ class Solution:
         self._chain_end: Whitened | None = None
         self._refit_at, self._refitted = _FIRST_REFIT, 0  # numbers of windows
         self._rejected = 0  # since the last refit
+        self._taken: list[tuple[Array, float]] = []  # since then: rows, and the χ² that they added
+        self._unrefitted = 0  # epochs
         # Information that new windows have brought along each slip, beyond the usual.
         self._exposure, self._usual_exposure = np.zeros(0), 0.0
 
@@ -93,11 +98,25 @@ class Solution:
             self._rejected += len(windows)
             return False, rows
         self.posterior, self._chain_end = updated, chain[-1]
+        self._taken.append((rows, misfit))
         self.surprise += (misfit / len(rows) - self.surprise) / _SURPRISE_MEMORY
         if len(self._exposure):
             self._exposure += (rows[:, : len(self._exposure)] ** 2).sum(axis=0)
             self._exposure = np.maximum(self._exposure - len(windows) * self._usual_exposure, 0.0)
         return True, rows
+
+    def freeze_if_calm(self) -> bool:
+        """Ends a full epoch as it was taken in, unless a refit could change anything."""
+        if self._refitted or self._rejected or len(self._exposure) or len(self.windows) < EPOCH:
+            return False
+        rows, misfits = zip(*self._taken, strict=True)
+        stacked, (least, most) = np.concatenate(rows), _CALM_MISFIT
+        if self._unrefitted >= _MAX_UNREFITTED or not least < sum(misfits) / len(stacked) < most:
+            return False
+        self._frozen = absorb(self.posterior.gauge.level(self._frozen), stacked)
+        self.windows, self._taken = [], []
+        self._unrefitted += 1
+        return True
 
     def refit(self) -> tuple[Array, Linearised | None]:
         """Takes the epoch in again; returns the factor of all data, and the windows it used."""
@@ -118,6 +137,7 @@ class Solution:
 
         count = len(self.windows)
         self.noise, self._rejected, self.surprise = noise, 0, 1.0
+        self._taken, self._unrefitted = [], 0
         self._exposure = np.zeros(len(self.posterior.slips.std))
         self._usual_exposure = _USUAL_EXPOSURE / count
         self._refit_at = EPOCH if self.moving >= EPOCH else min(_GROWTH * count, EPOCH)

@@ -88,3 +88,13 @@ def test_the_published_estimate_is_the_batch_solution(run, problem, epoch, monke
     expected, std = batch(*problem)
     assert np.abs((online.body.parameters() - expected) / std).max() < 1
     assert online.std.mass == pytest.approx(std[0], rel=0.3)
+
+
+def test_freezing_calm_epochs_as_they_came_changes_little(monkeypatch):
+    run = episode(random_urdf(3, joints=4), duration=25, friction=0.3)
+    monkeypatch.setattr(solution_module, "EPOCH", 60)
+    frozen = run.history()[-1]
+    monkeypatch.setattr(solution_module, "_MAX_UNREFITTED", 0)
+    refitted = run.history()[-1]
+    change = (frozen.body.values() - refitted.body.values()) / refitted.std.values()
+    assert 0 < np.abs(change).max() < 0.5
