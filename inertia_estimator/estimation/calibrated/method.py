@@ -186,7 +186,7 @@ class Calibrated:
         # The first windows of a new epoch do not overrule a diagnosis from many.
         if len(seen.windows) >= max(LEAST_WINDOWS, min(self._diagnosed, EPOCH // 2)):
             self._diagnosed = len(seen.windows)
-            widening = solution.prior.widening["links"]
+            widening = solution.prior.link_widening
             self._diagnosis = diagnose(self._builder, seen, widening, self._tared)
         return data
 

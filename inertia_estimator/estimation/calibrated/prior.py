@@ -22,9 +22,15 @@ _LOAD_FRICTION = 0.02
 # Standard deviations as fractions of the joint's effort limit, in SI units.
 _SHARE_OF_LIMIT = {"viscous": 0.02, "coulomb": 0.02, "creep": 0.01, "offset": 0.01, "rotor": 0.005}
 _PSEUDO_COUNT = 2.0  # how many observations the stated tolerance is worth
-_MAX_WIDENING = 1e3
-# The data check the links' masses least, and an error in the hand's passes whole to the target.
-_LEAST_LINK_WIDENING, _LEAST_MASS_WIDENING = 0.4, 0.8
+_WIDEST = 1e3
+_POOLED_ABOVE = 3.0  # a URDF that is this far off is not believed to be better in any one respect
+# Which of a link's physical values, and the least share of their tolerance. The data check the
+# masses least, and an error in the hand's passes whole to the target.
+_LINK_PARTS = {
+    "masses": (slice(0, 1), 0.8),
+    "centres": (slice(1, 4), 0.2),
+    "inertias": (slice(4, 10), 0.5),
+}
 _LEAST_STEP, _MAX_STEP = 0.05, 3.0  # relative change of a width, and its largest factor
 
 
@@ -43,28 +49,18 @@ class Prior:
         # Row k bounds unknown k, or for a link its k-th physical value.
         self._stated = _stated_root(problem, unknowns, tared)
         index = np.arange(unknowns.size)
-        links = index[unknowns.links]
+        self._links = np.setdiff1d(index[unknowns.links], index[unknowns.hand] if tared else [])
+        links = self._links.reshape(-1, 10)
         self._groups = {
-            "links": np.setdiff1d(links, index[unknowns.hand]) if tared else links,
+            **{part: links[:, values].ravel() for part, (values, _) in _LINK_PARTS.items()},
             "table": np.concatenate([index[unknowns.tilt], index[unknowns.drag]]),
             **{term: index[where] for term, where in unknowns.joint.items()},
         }
-        self._masses = self._groups["links"][::10]
-        self.widening = dict.fromkeys(self._groups, 1.0) | {"links": link_widening}
-        self._bounds = dict.fromkeys(self._groups, (1.0, _MAX_WIDENING))
-        self._bounds["links"] = (_LEAST_LINK_WIDENING, _MAX_WIDENING)
-        self._bounds["scale"] = (1.0, max(CURRENT_TOLERANCE / problem.effort_tolerance, 1.0))
+        self._widening = dict.fromkeys(self._groups, 1.0)
+        self._widening |= dict.fromkeys(_LINK_PARTS, link_widening)
+        self.link_widening = link_widening  # of all that describes the links, taken together
+        self._widest_scale = max(CURRENT_TOLERANCE / problem.effort_tolerance, 1.0)
         self.factor = self._factor()  # also whitened rows [A | 0]
-
-    def _factor(self) -> Array:
-        return triangle(np.pad(self._root(), ((0, 0), (0, 1))))
-
-    def _root(self) -> Array:
-        widths = np.ones(len(self._stated))
-        for name, members in self._groups.items():
-            widths[members] = self.widening[name]
-        widths[self._masses] = max(self.widening["links"], _LEAST_MASS_WIDENING)
-        return self._stated / widths[:, None]
 
     def posterior(self, data: Array) -> Array:
         """The factor of data and prior."""
@@ -76,23 +72,40 @@ class Prior:
         MacKay's fixed point: the variance of a group is the squared size of its estimate, over the
         number of its unknowns that the data determine.
         """
-        root = self._root()
-        estimate = root @ solve(posterior, posterior[:-1, -1])
-        determined = 1 - np.sum(solve(posterior, root.T, transposed=True) ** 2, axis=0)
+        estimate = self._stated @ solve(posterior, posterior[:-1, -1])
+        determined = 1 - np.sum(solve(posterior, self._root().T, transposed=True) ** 2, axis=0)
+
+        def likeliest(members: Array, expected: float) -> float:
+            squares = np.sum(estimate[members] ** 2) + _PSEUDO_COUNT * expected**2
+            return float(squares / (max(determined[members].sum(), 0.0) + _PSEUDO_COUNT)) ** 0.5
+
+        self.link_widening = pooled = likeliest(self._links, 1.0)
         revised = {}
         for name, members in self._groups.items():
-            old = self.widening[name]
-            variance = (old**2 * np.sum(estimate[members] ** 2) + _PSEUDO_COUNT) / (
-                max(determined[members].sum(), 0.0) + _PSEUDO_COUNT
-            )
-            least, most = self._bounds[name]
-            new = min(max(float(variance) ** 0.5, least), most, _MAX_STEP * old)
+            if name in _LINK_PARTS and pooled > _POOLED_ABOVE:
+                new = pooled
+            elif name in _LINK_PARTS:
+                least = max(_LINK_PARTS[name][1], pooled if name == "masses" else 0.0)
+                new = max(likeliest(members, pooled), least)
+            else:
+                new = max(likeliest(members, 1.0), 1.0)
+            old = self._widening[name]
+            new = min(new, _MAX_STEP * old, self._widest_scale if name == "scale" else _WIDEST)
             if abs(new / old - 1) > _LEAST_STEP:
                 revised[name] = new
         if revised:
-            self.widening |= revised
+            self._widening |= revised
             self.factor = self._factor()
         return bool(revised)
+
+    def _factor(self) -> Array:
+        return triangle(np.pad(self._root(), ((0, 0), (0, 1))))
+
+    def _root(self) -> Array:
+        widths = np.ones(len(self._stated))
+        for name, members in self._groups.items():
+            widths[members] = self._widening[name]
+        return self._stated / widths[:, None]
 
 
 def _stated_root(problem: Problem, unknowns: Unknowns, tared: bool) -> Array:
