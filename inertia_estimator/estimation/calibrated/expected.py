@@ -16,7 +16,8 @@ from inertia_estimator.estimation.summary import value_covariance
 from inertia_estimator.signals.segment import BASE_MARGIN, LENGTH, PERIOD, Segment
 
 _EXCESS = 1e-8  # (N m)²: the sensors' noise is taken to be all there is
-_TYPICAL_WIDENING = 0.8  # the data mostly show the links to be somewhat within their tolerance
+# The data mostly show the links to be somewhat within their tolerance.
+_TYPICAL_WIDENING = {"masses": 0.9, "centres": 0.6, "inertias": 0.8}
 
 
 def expected_covariance(
@@ -59,7 +60,7 @@ def expected_covariance(
     noise = Noise(velocity_variance, row_variance, np.full(len(builder.axes), _EXCESS))
     data = linearise(builder, windows, x, noise)
     chain = data.chain(data.rows)
-    prior = Prior(problem, unknowns, tared=False, link_widening=_TYPICAL_WIDENING)
+    prior = Prior(problem, unknowns, tared=False, **_TYPICAL_WIDENING)
     rows = np.concatenate([prior.factor, *(step.rows for step in chain)])
     root = absorb(unknowns.empty_factor(), rows)[unknowns.target, unknowns.target]
     return value_covariance(root, target, problem.settings.target_size)

@@ -28,7 +28,7 @@ _POOLED_ABOVE = 3.0  # a URDF that is this far off is not believed to be better 
 # masses least, and an error in the hand's passes whole to the target.
 _LINK_PARTS = {
     "masses": (slice(0, 1), 0.8),
-    "centres": (slice(1, 4), 0.2),
+    "centres": (slice(1, 4), 0.3),
     "inertias": (slice(4, 10), 0.5),
 }
 _LEAST_STEP, _MAX_STEP = 0.05, 3.0  # relative change of a width, and its largest factor
@@ -44,7 +44,7 @@ class Prior:
     """Zero-mean Gaussian. Each group of unknowns is scaled by a factor that the data decide."""
 
     def __init__(
-        self, problem: Problem, unknowns: Unknowns, tared: bool, link_widening: float = 1.0
+        self, problem: Problem, unknowns: Unknowns, tared: bool, **widening: float
     ) -> None:
         # Row k bounds unknown k, or for a link its k-th physical value.
         self._stated = _stated_root(problem, unknowns, tared)
@@ -56,9 +56,8 @@ class Prior:
             "table": np.concatenate([index[unknowns.tilt], index[unknowns.drag]]),
             **{term: index[where] for term, where in unknowns.joint.items()},
         }
-        self._widening = dict.fromkeys(self._groups, 1.0)
-        self._widening |= dict.fromkeys(_LINK_PARTS, link_widening)
-        self.link_widening = link_widening  # of all that describes the links, taken together
+        self._widening = dict.fromkeys(self._groups, 1.0) | widening
+        self.link_widening = 1.0  # of all that describes the links, taken together
         self._widest_scale = max(CURRENT_TOLERANCE / problem.effort_tolerance, 1.0)
         self.factor = self._factor()  # also whitened rows [A | 0]
 
@@ -82,13 +81,12 @@ class Prior:
         self.link_widening = pooled = likeliest(self._links, 1.0)
         revised = {}
         for name, members in self._groups.items():
-            if name in _LINK_PARTS and pooled > _POOLED_ABOVE:
-                new = pooled
-            elif name in _LINK_PARTS:
-                least = max(_LINK_PARTS[name][1], pooled if name == "masses" else 0.0)
-                new = max(likeliest(members, pooled), least)
-            else:
+            if name not in _LINK_PARTS:
                 new = max(likeliest(members, 1.0), 1.0)
+            elif name == "masses" or pooled > _POOLED_ABOVE:
+                new = max(pooled, _LINK_PARTS[name][1], min(likeliest(members, pooled), 1.0))
+            else:
+                new = min(max(likeliest(members, pooled), _LINK_PARTS[name][1]), max(pooled, 1.0))
             old = self._widening[name]
             new = min(new, _MAX_STEP * old, self._widest_scale if name == "scale" else _WIDEST)
             if abs(new / old - 1) > _LEAST_STEP:
