@@ -57,7 +57,7 @@ class Calibrated:
         self._solution = solution
         self._batches = Batches()
         self._detector = ChangeDetector(self._problem.force_rows)
-        self._recent: deque[Window] = deque(maxlen=_RECENT)  # those taken in, since the last jolt
+        self._recent: deque[Window] = deque(maxlen=_RECENT)  # since the last gap or jolt
         self._verdicts: deque[bool] = deque([True], maxlen=_RECENT)
         self._mean_square = np.zeros(len(self._builder.axes))
         self._resting = 0
@@ -70,10 +70,12 @@ class Calibrated:
         self._previous = closing
         self._number += 1
         if opening is None or not segment.continues:
+            self._recent.clear()
             return False
         if opening.delay != delay:
             opening = self._builder.halves(opening.segment, opening.still, delay)
-        due = self._batches.add(Window(opening, closing, self._number), self._solution.posterior.x)
+        self._recent.append(Window(opening, closing, self._number))
+        due = self._batches.add(self._recent[-1], self._solution.posterior.x)
         if due:
             yield
             yield from self._take(due)
@@ -98,8 +100,8 @@ class Calibrated:
             self._resting = self._resting + 1 if window.at_rest else 0
         repeated = self._resting > _WINDOWS_PER_REST
         likely, rows = solution.add(windows, chain, only_if_odd=repeated)
-        for window, residual in zip(windows, data.residuals[..., 1], strict=True):
-            self._record(window, likely, residual)
+        for residual in data.residuals[..., 1]:
+            self._record(likely, residual)
         yield
 
         watching = solution.posterior.knows_target and solution.freedom >= _FREEDOM_TO_WATCH
@@ -147,9 +149,10 @@ class Calibrated:
         )
 
     def prediction(self) -> Prediction | None:
-        if not self._recent:
+        if not self._recent or self._solution.noise is None:
             return None
-        return predict(self._builder, list(self._recent), self._solution.posterior.x)
+        newest = self._solution.linearise([self._recent[-1]])
+        return predict(self._builder, list(self._recent), newest, self._solution.posterior.x)
 
     def tare(self) -> Calibration:
         """What the data so far say of the robot, given that its hand was empty."""
@@ -166,15 +169,13 @@ class Calibrated:
             data, self._solution.posterior.x, self._unknowns, self._solution.prior
         )
 
-    def _record(self, window: Window, likely: bool, residual: Array) -> None:
+    def _record(self, likely: bool, residual: Array) -> None:
         self._verdicts.append(likely)
         if not likely:
             self._rejected += 1
             self._batches.alarm()
-            return
-        if self._recent and self._recent[-1].number != window.number - 1:
             self._recent.clear()
-        self._recent.append(window)
+            return
         self._mean_square += (residual**2 - self._mean_square) / min(len(self._verdicts) - 1, 10)
 
     def _refit(self) -> Array:

@@ -6,15 +6,17 @@ import numpy as np
 import pinocchio as pin
 
 from inertia_estimator.arrays import Array
-from inertia_estimator.estimation.calibrated.linearise import centres, summed_rows
+from inertia_estimator.estimation.calibrated.linearise import Linearised, centres
 from inertia_estimator.estimation.calibrated.windows import RowBuilder, Window
 from inertia_estimator.estimation.method import Prediction
 
 
-def predict(builder: RowBuilder, windows: Sequence[Window], x: Array) -> Prediction:
-    """For the last of ``windows``; all of them give the value of the conserved momentum."""
+def predict(
+    builder: RowBuilder, windows: Sequence[Window], newest: Linearised, x: Array
+) -> Prediction:
+    """For ``newest``, the last of ``windows``; all of them give the conserved momentum."""
     unknowns = builder.unknowns
-    rows = summed_rows(windows[-1:])[0, builder.joint_rows]
+    rows = newest.rows[0, builder.joint_rows]
     measured_effort = -rows[:, unknowns.joint["scale"]].sum(axis=1)
     predicted_effort = measured_effort + rows[:, :-1] @ x - rows[:, -1]
 

@@ -82,3 +82,19 @@ def test_noise_does_not_pass_for_excitation(shape):
     estimate = run.history()[-1]
     assert_true(run, estimate, "estimating")
     assert not all(estimate.identified.values())
+
+
+def test_every_window_has_a_prediction_that_follows_the_measurement():
+    run = episode(**SATELLITE, duration=7)
+    estimator, predictions = run.estimator(), {}
+    for message in run.messages:
+        estimator.add(message)
+        if message.time > 5 and (prediction := estimator.prediction()):
+            predictions[prediction.time] = prediction
+    assert np.diff(list(predictions)) == pytest.approx(0.1)
+    for kind in ("effort", "momentum"):
+        measured, predicted = (
+            np.array([getattr(each, f"{side}_{kind}") for each in predictions.values()])
+            for side in ("measured", "predicted")
+        )
+        assert np.linalg.norm(measured - predicted) < 0.1 * np.linalg.norm(measured)
