@@ -32,25 +32,31 @@ _FREEDOM_TO_TRUST = 8.0  # degrees of freedom behind each row's noise
 _FREEDOM_TO_WATCH = 4.0
 _MOST_SURPRISE = 2.5
 _CHANGE_MARGIN = 5  # windows before a change's evidence that may hold its beginning
+_MOST_SENSELESS = 50  # windows for which the signals may make no sense
 _LEAST_TARE = 20  # moving windows
 
 
 class Calibrated:
     def __init__(self, problem: Problem, calibration: Calibration | None = None) -> None:
         self._problem = problem
-        self._unknowns = unknowns = Unknowns(problem.model)
-        self._builder = RowBuilder(problem, unknowns)
+        self._unknowns = Unknowns(problem.model)
+        self._builder = RowBuilder(problem, self._unknowns)
         self._stillness = Stillness(len(problem.model.joint_names))
-        self._tared = calibration is not None
+        self._calibration, self._tared = calibration, calibration is not None
         self._previous: Halves | None = None
         self._number = 0
         self._start_time = 0.0
         self._rejected = 0
         self._change_note: tuple[str, ...] = ()
         self._diagnosis, self._diagnosed = Diagnosis(), 0
+        self._begin(self._blank_solution())
+
+    def _blank_solution(self) -> Solution:
+        """One that knows the URDF and the tare alone."""
+        problem, unknowns, calibration = self._problem, self._unknowns, self._calibration
         known = unknowns.empty_factor() if calibration is None else calibration.factor(unknowns)
         prior = Prior(problem, unknowns, self._tared)
-        self._begin(Solution(self._builder, prior, known, problem.settings.odometry_delay))
+        return Solution(self._builder, prior, known, problem.settings.odometry_delay)
 
     def _begin(self, solution: Solution) -> None:
         """Starts on a new target."""
@@ -60,7 +66,7 @@ class Calibrated:
         self._recent: deque[Window] = deque(maxlen=_RECENT)  # since the last gap or jolt
         self._verdicts: deque[bool] = deque([True], maxlen=_RECENT)
         self._mean_square = np.zeros(len(self._builder.axes))
-        self._resting = 0
+        self._resting = self._senseless = 0  # windows in a row
 
     def update(self, segment: Segment) -> Generator[None, None, bool]:
         if self._previous is None:
@@ -111,7 +117,10 @@ class Calibrated:
             if span := self._detector.update(rows[..., -11:-1], left):
                 self._start_again(span, windows[-1].closing.segment.time)
                 return
-        if solution.is_due:
+        self._senseless = (self._senseless + len(windows)) * self._diagnosis.bad_signals
+        if self._senseless > _MOST_SENSELESS and solution.moving > _MOST_SENSELESS:
+            self._drop_all(windows[-1].closing.segment.time)
+        elif solution.is_due:
             yield
             if not solution.freeze_if_calm():
                 self._refit()
@@ -157,14 +166,14 @@ class Calibrated:
     def tare(self) -> Calibration:
         """What the data so far say of the robot, given that its hand was empty."""
         self._flush()
+        data = self._refit()
+        if self._diagnosis.bad_signals:
+            raise InputError(f"Cannot tare. {self._diagnosis.contradictions[0]}")
         if self._solution.moving < _LEAST_TARE:
             raise InputError(
                 f"A tare needs at least {_LEAST_TARE * _HOP:.0f} s of motion with an empty hand, "
                 f"and there were {self._solution.moving * _HOP:.1f} s."
             )
-        data = self._refit()
-        if self._diagnosis.bad_signals:
-            raise InputError(f"Cannot tare. {self._diagnosis.contradictions[0]}")
         return calibration_from(
             data, self._solution.posterior.x, self._unknowns, self._solution.prior
         )
@@ -190,6 +199,13 @@ class Calibrated:
             widening = solution.prior.link_widening
             self._diagnosis = diagnose(self._builder, seen, widening, self._tared)
         return data
+
+    def _drop_all(self, time: float) -> None:
+        """Garbage that got in would stay for good. The diagnosis stands until new data clear it."""
+        time -= self._start_time
+        self._change_note = (f"The first {time:.0f} s contradicted the model, and were dropped.",)
+        self._diagnosed, self._rejected = _MOST_SENSELESS // 2, 0
+        self._begin(self._blank_solution())
 
     def _start_again(self, span: int, time: float) -> None:
         old = self._solution

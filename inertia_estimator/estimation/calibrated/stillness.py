@@ -9,6 +9,7 @@ _QUIET_SEGMENTS = 3  # a joint that only reverses is not quiet for this long
 _MEAN_SIGMAS = 4.5
 _POWER_RATIO, _CLEAR_POWER_RATIO = 5.0, 25.0  # of a velocity's mean square to its noise
 _MEMORY = 50  # segments over which the noise is averaged
+_REVIEW = 10  # segments
 _NEGLIGIBLE_VARIANCE = 1e-16  # (rad/s)²
 
 
@@ -17,11 +18,16 @@ class Stillness:
         self._variance = np.zeros(6 + joints)
         self._quiet_for = np.full(6 + joints, _QUIET_SEGMENTS)
         self._count = 0
+        self._newest: list[Array] = []
 
     def update(self, segment: Segment) -> Array:
         """Which velocities (base, then joints) are noise alone in this segment."""
         self._count = min(self._count + 1, _MEMORY)
         self._variance += (segment.velocity_variance - self._variance) / self._count
+        self._newest.append(segment.velocity_variance)
+        if len(self._newest) == _REVIEW:  # else a burst of garbage would hide motion for minutes
+            self._variance = np.minimum(self._variance, _REVIEW * np.max(self._newest, axis=0))
+            self._newest.clear()
         power = (segment.velocity * segment.velocity).sum(axis=0)
         if (power > _CLEAR_POWER_RATIO * LENGTH * self._variance[6:] + _NEGLIGIBLE_VARIANCE).all():
             self._quiet_for[:] = 0  # the usual case, settled cheaply

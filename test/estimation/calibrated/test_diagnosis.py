@@ -69,6 +69,20 @@ def test_efforts_that_are_a_little_off_never_converge(run, factor):
     assert any("times what the URDF needs" in warning for warning in history[-1].warnings)
 
 
+def test_garbage_at_the_start_does_not_stay_for_good():
+    run = episode(**PANDA, duration=16, target_mass=5)
+    history = with_efforts(run, lambda m: m.effort * (1e6 if 0.5 < m.time < 2 else 1)).history()
+    assert history[400].state == "inconsistent"
+    assert history[-1].state == "converged"
+    assert history[-1].mass == pytest.approx(5, rel=0.02)
+
+
+def test_a_lasting_fault_stays_named():
+    run = episode(**PANDA, duration=16, target_mass=2)
+    history = with_efforts(run, lambda m: -m.effort).history()
+    assert all("opposite sign" in each.warnings[0] for each in history[400:])
+
+
 def test_a_base_that_is_not_free_is_named(run):
     pose = np.array([0, 0, 0, 0, 0, 0, 1.0])
     estimator = run.estimator(base="floating", gravity=9.81)
