@@ -18,9 +18,9 @@ from inertia_estimator.settings.topics import CommandTopicSettings
 from inertia_estimator.signals.messages import JointMessage
 from inertia_estimator.signals.segment import PERIOD
 
-# Zeros follow a motion for this long, in case some are lost. Then the node falls silent, so that
-# others can command the arm.
-ZEROS_FOR = 1.0  # s
+# Zeros follow a motion, in case some are lost. Then the node falls silent, so that others can
+# command the arm. They are counted, not timed: a killed subscriber can hold a publisher up for 1 s.
+_ZEROS_AT_REST = 100  # messages
 _ZEROS_AT_EXIT = 10  # messages
 _LONGEST_BRAKING = 3.0  # s at exit; ros2 launch sends a further signal after 5 s
 
@@ -31,7 +31,7 @@ class TrajectoryNode(Shell):
         if MotionSettings.pick(self.values).within_limits:
             self.catch_up = 0.05  # to a real robot, a burst of late commands is a step
         self._commander: Commander | None = None
-        self._silent_from = 0.0
+        self._zeros_left = 0
         self._said = ""
         self.when_robot_is_known(self._build)
         self.subscribe_joints(self._add_joint_state)
@@ -42,11 +42,11 @@ class TrajectoryNode(Shell):
     def tick(self) -> None:
         if self._commander is None or (self._commander.at_rest and not self._is_heard()):
             return
-        now = self.tick_time
-        command = self._commander.command(now)
+        command = self._commander.command(self.tick_time)
         if not self._commander.at_rest:
-            self._silent_from = now + ZEROS_FOR
-        if now < self._silent_from:
+            self._zeros_left = _ZEROS_AT_REST + 1
+        if self._zeros_left:
+            self._zeros_left -= 1
             self._send(command.twist if self._sends_twist else command.joint_velocity)
         if (message := self._commander.status.message) != self._said:
             self._said = message
