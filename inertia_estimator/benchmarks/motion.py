@@ -166,7 +166,7 @@ def _summary(trials: Sequence[tuple[Run, Run, Array]]) -> dict[str, Any]:
     times = np.array(list(map(_times_to_match, designed, sinusoid)))
     result: dict[str, Any] = {"trials": len(trials)}
     sooner = times[:, 1].max(axis=1) / times[:, 0].max(axis=1)
-    for index, (name, runs) in enumerate((("designed", designed), ("sinusoid", sinusoid))):
+    for index, (name, runs) in enumerate(zip(_MOTIONS, (designed, sinusoid), strict=True)):
         medians = map(_finite, np.median(times[:, index], axis=0))
         usage = np.max([each.usage for each in runs], axis=0)
         result[name] = {

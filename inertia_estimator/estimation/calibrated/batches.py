@@ -3,6 +3,7 @@
 import numpy as np
 
 from inertia_estimator.arrays import Array
+from inertia_estimator.estimation.calibrated.linearise import summed_rows
 from inertia_estimator.estimation.calibrated.windows import Window
 
 SMALL, _LARGE = 2, 5  # windows
@@ -22,7 +23,7 @@ class Batches:
 
     def add(self, window: Window, x: Array) -> list[Window]:
         """Returns the windows that are due, which are mostly none."""
-        rows = window.opening.rows[0] + window.closing.rows[1]
+        rows = summed_rows([window])[0]
         square = np.square(rows[:, :-1] @ x - rows[:, -1])
         self._alert_for -= 1
         if square @ (1 / (self._usual + 1e-6 * square + 1e-12)) > _ALARM * len(square):

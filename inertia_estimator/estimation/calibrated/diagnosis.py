@@ -31,7 +31,6 @@ def diagnose(builder: RowBuilder, data: Linearised, widening: float, tared: bool
     effort = -rows[:, base:, builder.unknowns.joint["scale"]].sum(axis=2)
     acceleration = centres(data.windows).acceleration
     reaction = data.response[:, :base, 6 : acceleration.shape[1]] @ acceleration[:, 6:, None]
-    effort_is_off = _is_unexplained(data, slice(base, None), effort)
 
     gain = effort_gain(builder, data, rows[:, base:], effort) if effort.size else None
     if gain and (cause := _effort_convention(gain)):
@@ -42,7 +41,7 @@ def diagnose(builder: RowBuilder, data: Linearised, widening: float, tared: bool
             "odometry describes the URDF's root link, and that no other part of the robot moves."
         )
         return Diagnosis((cause,), bad_signals=True)
-    if effort_is_off:
+    if _is_unexplained(data, slice(base, None), effort):
         cause = (
             "The efforts do not follow the robot's dynamics. Check the URDF, 'base', 'gravity' and "
             "each joint's 'effort_scale', and that the arm touches nothing."

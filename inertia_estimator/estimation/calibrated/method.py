@@ -42,7 +42,7 @@ class Calibrated:
         self._unknowns = Unknowns(problem.model)
         self._builder = RowBuilder(problem, self._unknowns)
         self._stillness = Stillness(len(problem.model.joint_names))
-        self._calibration, self._tared = calibration, calibration is not None
+        self._calibration = calibration
         self._previous: Halves | None = None
         self._number = 0
         self._start_time = 0.0
@@ -55,7 +55,7 @@ class Calibrated:
         """One that knows the URDF and the tare alone."""
         problem, unknowns, calibration = self._problem, self._unknowns, self._calibration
         known = unknowns.empty_factor() if calibration is None else calibration.factor(unknowns)
-        prior = Prior(problem, unknowns, self._tared)
+        prior = Prior(problem, unknowns, tared=calibration is not None)
         return Solution(self._builder, prior, known, problem.settings.odometry_delay)
 
     def _begin(self, solution: Solution) -> None:
@@ -196,8 +196,8 @@ class Calibrated:
         # The first windows of a new epoch do not overrule a diagnosis from many.
         if len(seen.windows) >= max(LEAST_WINDOWS, min(self._diagnosed, EPOCH // 2)):
             self._diagnosed = len(seen.windows)
-            widening = solution.prior.link_widening
-            self._diagnosis = diagnose(self._builder, seen, widening, self._tared)
+            widening, tared = solution.prior.link_widening, self._calibration is not None
+            self._diagnosis = diagnose(self._builder, seen, widening, tared)
         return data
 
     def _drop_all(self, time: float) -> None:
