@@ -15,6 +15,7 @@ from inertia_estimator.nodes.inbox import STREAM, Inbox
 from inertia_estimator.nodes.processes import Process, node_command
 
 PATIENCE = 120.0  # s; only a failing test waits so long
+_ASK_AGAIN = 20.0  # s
 
 
 class Graph(ExitStack):
@@ -74,10 +75,18 @@ class Graph(ExitStack):
     def call(self, service):
         client = self.node.create_client(Trigger, service)
         self.wait_for(client.service_is_ready)
-        future = client.call_async(Trigger.Request())
-        self.wait_for(future.done)
+        calls, due = [], 0.0
+
+        def ask():
+            # Fast DDS drops the answer to a client that the server has yet to discover.
+            nonlocal due
+            if time.monotonic() >= due:
+                calls.append(client.call_async(Trigger.Request()))
+                due = time.monotonic() + _ASK_AGAIN
+
+        answered = self.wait_for(lambda: [call for call in calls if call.done()], meanwhile=ask)
         self.node.destroy_client(client)
-        return future.result()
+        return answered[0].result()
 
     def diagnosis(self, part, accept=lambda status: True):
         """The estimator's next status of that part ("input" or "fit") that is accepted."""
